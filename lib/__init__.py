@@ -1,0 +1,1 @@
+"""The helper package of stochbook."""

@@ -1,0 +1,222 @@
+"""Estimates with their intervals, verdicts against an exact value, and random streams."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+Verdict = Literal["inside", "outside", "disagrees", "undecided"]
+
+#: A miss with a smaller chance than this is a bug, not bad luck.
+BUG_CHANCE = 1e-6
+#: With fewer events than this, an interval is no test of anything.
+FEW_EVENTS = 10
+#: Relative error allowed for in an exact value that was computed in floating point.
+ROUNDING = 1e-10
+
+
+def stream(seed: int, name: str) -> np.random.Generator:
+    """A random stream that depends on the seed and the name, and on nothing drawn elsewhere."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(name.encode())))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value found from `n` observations, with an interval of confidence `level`.
+
+    `chance(x)` is the chance of a miss as large as this one if the truth were `x`; without it the
+    verdict is never `disagrees`. `error` is the standard error. `scarce` marks too few events to
+    judge, and `caution` is a sentence for the reader when the interval may cover less than it says.
+    """
+
+    value: float
+    low: float
+    high: float
+    level: float
+    n: int
+    method: str
+    error: float | None = None
+    scarce: bool = False
+    caution: str = ""
+    chance: Callable[[float], float] | None = field(default=None, repr=False, compare=False)
+
+    def verdict(self, exact: float) -> Verdict:
+        """How this estimate stands to the exact value of the same quantity."""
+        slack = ROUNDING * abs(exact) if math.isfinite(exact) else 0.0
+        inside = self.low - slack <= exact <= self.high + slack
+        if not inside and self.chance and self.chance(exact) < BUG_CHANCE:
+            return "disagrees"
+        if self.scarce:
+            return "undecided"
+        return "inside" if inside else "outside"
+
+    def verdict_against(self, other: "Estimate") -> Verdict:
+        """The verdict on the difference from an independent estimate, which should be zero."""
+        if self.scarce or other.scarce or not self.error or not other.error:
+            return "undecided"
+        error = math.hypot(self.error, other.error)
+        freedom = error**4 / sum((e.error or 0) ** 4 / (e.n - 1) for e in (self, other))  # Welch
+        # A bug is declared only if each estimate rules out the point where their errors balance.
+        between = self.value + (other.value - self.value) * self.error / (self.error + other.error)
+        if self.chance and other.chance and self.chance(between) * other.chance(between) < BUG_CHANCE**2:
+            return "disagrees"
+        half = special.stdtrit(freedom, (1 + self.level) / 2) * error
+        return "inside" if abs(self.value - other.value) <= half else "outside"
+
+    def transformed(
+        self, function: Callable[[float], float], inverse: Callable[[float], float]
+    ) -> "Estimate":
+        """The estimate of `function` of this quantity, for a monotone `function`."""
+        low, high = sorted((float(function(self.low)), float(function(self.high))))
+        chance = self.chance
+        return replace(
+            self,
+            value=float(function(self.value)),
+            low=low,
+            high=high,
+            error=None,
+            chance=(lambda exact: chance(inverse(exact))) if chance else None,
+        )
+
+
+def mean_interval(
+    samples: ArrayLike,
+    level: float = 0.95,
+    *,
+    counts: ArrayLike | None = None,
+    bounds: tuple[float, float] = (-math.inf, math.inf),
+) -> Estimate:
+    """The t interval for the mean of independent samples; `counts` says how often each occurred.
+
+    Give `bounds`, the least and the most that one sample can be, wherever rare far values are
+    possible. They clip the interval, and let the verdict allow for values that no run showed.
+    """
+    x = np.asarray(samples, dtype=float).ravel()
+    if counts is None:
+        x, weights = np.unique(x, return_counts=True)
+    else:
+        weights = np.asarray(counts).ravel()
+        x, weights = x[weights > 0], weights[weights > 0]
+    n = int(weights.sum())
+    if n < 2 or not np.isfinite(x).all():
+        raise ValueError("an interval for a mean needs at least two samples, all finite")
+    spread = float(np.ptp(x))
+    constant = spread <= ROUNDING * np.abs(x).max()
+    mean = float(x[0] if constant else weights @ x / n)
+    sd = 0.0 if constant else spread * math.sqrt(weights @ ((x - mean) / spread) ** 2 / (n - 1))
+    scarce = bool(constant or n - weights.max() + 1 < FEW_EVENTS)
+    # How far below and above the mean a sample can lie: to the bound, or else as far as was seen.
+    seen = max(abs(mean), 1.0) if constant else spread
+    reach = [abs(bound - mean) if math.isfinite(bound) else seen for bound in bounds]
+
+    def chance(exact: float) -> float:
+        # A sample that lacks its rare far values understates the variance as well as the mean, and
+        # the plain t test then reports a bug. Putting those values back adds gap · reach.
+        gap, side = abs(exact - mean), int(exact > mean)
+        if not bounds[0] <= exact <= bounds[1] and gap > ROUNDING * seen:
+            return 0.0
+        if scarce and not math.isfinite(bounds[side]):
+            return 1.0
+        if math.isinf(exact):
+            return 0.0
+        error = math.sqrt((sd**2 + gap * reach[side]) / n)
+        return float(2 * special.stdtr(n - 1, -gap / error)) if error else 1.0
+
+    caution, method = "", "t"
+    if constant:
+        unseen = 1 - ((1 - level) / 2) ** (1 / n)  # the most that any other value's chance can be
+        below, above, method = unseen * reach[0], unseen * reach[1], "no variation"
+    else:
+        below = above = float(special.stdtrit(n - 1, (1 + level) / 2)) * sd / math.sqrt(n)
+        skewness = weights @ ((x - mean) / sd) ** 3 / n
+        if not scarce and n < 25 * skewness**2:  # Cochran's rule
+            caution = "The sample is skewed for its size, so the interval may be too narrow."
+    low, high = max(mean - below, bounds[0]), min(mean + above, bounds[1])
+    error = sd / math.sqrt(n)
+    return Estimate(mean, float(low), float(high), level, n, method, error, scarce, caution, chance)
+
+
+def proportion_interval(successes: int, trials: int, level: float = 0.95) -> Estimate:
+    """Wilson's interval for a chance, or Clopper and Pearson's exact one when events are few."""
+    k, n = int(successes), int(trials)
+    if n < 1 or not 0 <= k <= n:
+        raise ValueError(f"{k} successes in {n} trials is not a proportion")
+    share, tail = k / n, (1 - level) / 2
+    scarce = min(k, n - k) < FEW_EVENTS
+    if scarce:
+        low = special.betaincinv(k, n - k + 1, tail) if k else 0.0
+        high = special.betaincinv(k + 1, n - k, 1 - tail) if k < n else 1.0
+    else:
+        z2 = special.ndtri(tail) ** 2
+        centre = (k + z2 / 2) / (n + z2)
+        half = math.sqrt(z2 * (n * share * (1 - share) + z2 / 4)) / (n + z2)
+        low, high = centre - half, centre + half
+
+    def chance(exact: float) -> float:
+        return _binomial_chance(k, k, n, min(max(exact, 0.0), 1.0))
+
+    method = "Clopper-Pearson" if scarce else "Wilson"
+    error = math.sqrt(share * (1 - share) / n)
+    return Estimate(share, float(low), float(high), level, n, method, error, scarce, "", chance)
+
+
+def ratio_interval(
+    rewards: ArrayLike,
+    lengths: ArrayLike,
+    level: float = 0.95,
+    *,
+    counts: ArrayLike | None = None,
+    bounds: tuple[float, float] = (-math.inf, math.inf),
+) -> Estimate:
+    """The interval for E reward / E length from independent cycles, by the delta method.
+
+    `counts` says how often each cycle occurred. `bounds` limit the ratio, such as (0, 1).
+    """
+    y, x = np.asarray(rewards, dtype=float), np.asarray(lengths, dtype=float)
+    weights = np.ones(len(x), dtype=int) if counts is None else np.asarray(counts)
+    ratio = weights @ y / (weights @ x)
+    linear = ratio + (y - ratio * x) / np.average(x, weights=weights)
+    estimate = mean_interval(linear, level, counts=weights)
+    scarce = estimate.scarce or weights[y != 0].sum() < FEW_EVENTS
+    return replace(
+        estimate,
+        low=max(estimate.low, bounds[0]),
+        high=min(estimate.high, bounds[1]),
+        method="ratio",
+        scarce=bool(scarce),
+        chance=None if scarce else estimate.chance,
+    )
+
+
+def variance_interval(samples: ArrayLike, level: float = 0.95) -> Estimate:
+    """An interval for a variance that assumes no normal law: the t interval of squared deviations."""
+    x = np.asarray(samples, dtype=float)
+    squares = (x - x.mean()) ** 2 * len(x) / (len(x) - 1)
+    return replace(mean_interval(squares, level, bounds=(0, math.inf)), method="t on squares")
+
+
+def quantile_interval(samples: ArrayLike, share: float, level: float = 0.95) -> Estimate:
+    """The interval between two order statistics for the `share` quantile; an end may be infinite."""
+    x = np.sort(np.asarray(samples, dtype=float))
+    n, tail = len(x), (1 - level) / 2
+    ranks = np.searchsorted(special.bdtr(np.arange(n + 1), n, share), [tail, 1 - tail])
+    low, high = np.r_[-np.inf, x, np.inf][[ranks[0], ranks[1] + 1]]
+
+    def chance(exact: float) -> float:
+        return _binomial_chance(int((x < exact).sum()), int((x <= exact).sum()), n, share)
+
+    value = float(np.quantile(x, share, method="inverted_cdf"))
+    scarce = bool(n * min(share, 1 - share) < FEW_EVENTS or low == high)
+    method = "order statistics"
+    return Estimate(value, float(low), float(high), level, n, method, None, scarce, "", chance)
+
+
+def _binomial_chance(least: int, most: int, n: int, p: float) -> float:
+    """The two-sided tail chance of a binomial count that is known to lie in [least, most]."""
+    at_most = special.betaincc(most + 1, n - most, p) if most < n else 1.0
+    at_least = special.betainc(least, n - least + 1, p) if least else 1.0
+    return float(min(1.0, 2 * at_most, 2 * at_least))

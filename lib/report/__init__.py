@@ -1,0 +1,24 @@
+"""What a notebook shows and records: sentences, results, figures and sliders."""
+
+from lib.report.diagrams import draw_chain
+from lib.report.page import Report
+from lib.report.style import COLOURS, EXACT, LINES, SIMULATED, STATE
+from lib.report.words import listing, literal, num, percent, plural, span, tex, tex_matrix
+
+__all__ = [
+    "COLOURS",
+    "EXACT",
+    "LINES",
+    "SIMULATED",
+    "STATE",
+    "Report",
+    "draw_chain",
+    "listing",
+    "literal",
+    "num",
+    "percent",
+    "plural",
+    "span",
+    "tex",
+    "tex_matrix",
+]
