@@ -1,0 +1,150 @@
+"""Reading a grid as a square matrix, with or without the names of its states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lib.inputs.cells import Texts, is_number, number, numbers, quoted
+from lib.inputs.errors import InputError, require
+from lib.inputs.layout import TOTAL, left_out
+from lib.inputs.sheets import Grid
+
+MOST_STATES = 1_000
+
+
+@dataclass(frozen=True)
+class Square:
+    """A matrix. `states` is None where the file names none; `rows` are the file's row numbers."""
+
+    values: np.ndarray
+    states: list[str] | None
+    rows: np.ndarray
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _Parts:
+    body: np.ndarray
+    rows: np.ndarray
+    header: list[str]
+    labels: list[str]
+    notes: list[str]
+
+
+def _numbered(cells: np.ndarray) -> bool:
+    return any(list(cells) == [str(i + first) for i in range(len(cells))] for first in (0, 1))
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell.partition("/")[0])
+
+
+def _mostly_numbers(cells: np.ndarray) -> bool:
+    sample = [cell for cell in cells.ravel()[:2000] if cell]
+    return sum(map(_is_entry, sample)) > len(sample) / 2
+
+
+def split(grid: Grid) -> _Parts | None:
+    """The numbers and the names around them, if the numbers form a square."""
+    if len(grid.cells) > 2 * grid.cells.shape[1] + 50:
+        return None
+    filled = grid.cells != ""
+    wide = np.flatnonzero(filled.sum(axis=1) > 1)
+    if not wide.size:
+        return None
+    table = slice(wide[0], wide[-1] + 1)
+    cells, rows, notes = grid.cells[table], grid.rows[table], []
+    cells = cells[:, (cells[len(cells) // 2 :] != "").any(axis=0) | (cells[-1] != "")]
+    if len(cells) > 2 and TOTAL.fullmatch(cells[-1, 0]):
+        cells, rows, notes = cells[:-1], rows[:-1], left_out(rows[-1:], "totals")
+    if cells.shape[1] > 2 and any(map(TOTAL.fullmatch, cells[:, -1])):
+        cells, notes = cells[:, :-1], [*notes, "Left out the last column: totals."]
+    if cells.shape[1] > 2 and not any(map(_is_entry, cells[:, -1])):
+        if set(cells[1:, -1]) & set(cells[0]) - {""}:  # the labels stand on the right
+            cells = np.roll(cells, 1, axis=1)
+        elif any(cells[1:, -1]):
+            cells, notes = cells[:, :-1], [*notes, "Left out the last column: text."]
+    for labelled in (1, 0):
+        size = cells.shape[1] - labelled
+        top = len(cells) - size
+        if size < 2 or top < 0 or not _mostly_numbers(cells[top:, labelled:]):
+            continue
+        if not all(any(map(_is_entry, column)) for column in cells[top:, labelled:].T):
+            continue
+        above = cells[top - 1] if top else cells[0, :0]
+        header = [cell for cell in above[labelled:] if cell]
+        if labelled and top and len(header) == size - 1 and not above[-1] and above[0]:
+            header = list(above[:-1])  # R writes no cell above the labels
+        labels = list(cells[top:, 0]) if labelled else []
+        cornered = labelled and top and not is_number(above[0])
+        if labelled and not cornered and all(map(is_number, labels)):
+            if top or not _numbered(cells[:, 0]):
+                continue
+        elif not labelled and not _mostly_numbers(cells[top:, 0]):
+            continue
+        if header and not cornered and all(map(is_number, header)) and not _numbered(above):
+            continue
+        if len(header) != size and any(map(is_number, above)):
+            continue
+        header = header if len(header) == size else []
+        first = top - bool(header)
+        if any(sum(row != "") >= size and any(map(is_number, row)) for row in cells[:first]):
+            continue
+        around = np.setdiff1d(grid.rows, [*rows[first:], *grid.rows[table][len(rows) :]])
+        notes += left_out(around, "outside the matrix") + left_out(grid.empty, "empty")
+        return _Parts(cells[top:, labelled:], rows[top:], header, labels, notes)
+    return None
+
+
+def read_square(grid: Grid) -> Square:
+    parts = split(grid)
+    if parts is None:
+        raise InputError(
+            f"{grid.name} is not a square matrix: it has {len(grid.cells):,} rows of up to "
+            f"{grid.cells.shape[1]:,} cells.\nGive one row and one column of numbers to each state."
+        )
+    size = len(parts.body)
+    require(size <= MOST_STATES, f"{grid.name} has {size:,} states: the limit is {MOST_STATES:,}.")
+    values, how = _values(grid, parts)
+    notes = [*grid.notes, f"Used a matrix of {size:,} states{f' ({how})' if how else ''}."]
+    for names in (parts.header, parts.labels):
+        require("" not in names, f"{grid.name}: a row has no state name. Name every row or none.")
+        if (twice := pd.Index(names).duplicated()).any():
+            name = quoted(names[twice.argmax()])
+            raise InputError(f"{grid.name} names the state {name} twice. Rename one of them.")
+    if parts.header and parts.labels:
+        header, labels = parts.header, parts.labels
+        if len({name.casefold() for name in header}) == size:
+            header, labels = ([name.casefold() for name in names] for names in (header, labels))
+        order = pd.Index(header).get_indexer(labels)
+        if (order < 0).all():
+            notes.append("The columns are named unlike the rows, and are taken in the rows' order.")
+        elif (order < 0).any() or len(set(order)) < size:
+            at = int(order.argmin())
+            raise InputError(
+                f"{grid.name}, row {parts.rows[at]}: the state {quoted(parts.labels[at])} has no "
+                "column of its own. Give the rows and the columns the same names."
+            )
+        else:
+            values = values[:, order]
+    return Square(values, parts.labels or parts.header or None, parts.rows, notes + parts.notes)
+
+
+def _values(grid: Grid, parts: _Parts) -> tuple[np.ndarray, str]:
+    """The numbers, among which fractions such as 1/3 are allowed."""
+    size = len(parts.body)
+    codes, cells = pd.factorize(parts.body.ravel())
+    rows = parts.rows[np.unique(codes, return_index=True)[1] // size]
+    if (blank := cells == "").any():
+        raise InputError(f"{grid.name}, row {rows[blank][0]}: a cell is empty. Write 0 for none.")
+    values = np.full(len(cells), np.nan)
+    for index in (i for i, cell in enumerate(cells) if "/" in cell):
+        top, _, bottom = (part.strip() for part in cells[index].partition("/"))
+        if top.removeprefix("-").isdecimal() and bottom.isdecimal():
+            above, below = number(top), number(bottom)
+            values[index] = above / below if above is not None and below else np.nan
+    rest = np.isnan(values)
+    texts = Texts(list(cells[rest]), rows[rest], grid.name, None, "the matrix")
+    values[rest], how = numbers(texts, grid.separator, ())
+    return values[codes].reshape(size, size), how
