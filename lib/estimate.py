@@ -62,7 +62,11 @@ class Estimate:
         freedom = error**4 / sum((e.error or 0) ** 4 / (e.n - 1) for e in (self, other))  # Welch
         # A bug is declared only if each estimate rules out the point where their errors balance.
         between = self.value + (other.value - self.value) * self.error / (self.error + other.error)
-        if self.chance and other.chance and self.chance(between) * other.chance(between) < BUG_CHANCE**2:
+        if (
+            self.chance
+            and other.chance
+            and self.chance(between) * other.chance(between) < BUG_CHANCE**2
+        ):
             return "disagrees"
         half = special.stdtrit(freedom, (1 + self.level) / 2) * error
         return "inside" if abs(self.value - other.value) <= half else "outside"
@@ -193,14 +197,14 @@ def ratio_interval(
 
 
 def variance_interval(samples: ArrayLike, level: float = 0.95) -> Estimate:
-    """An interval for a variance that assumes no normal law: the t interval of squared deviations."""
+    """An interval for a variance that needs no normal law: the t interval of squared deviations."""
     x = np.asarray(samples, dtype=float)
     squares = (x - x.mean()) ** 2 * len(x) / (len(x) - 1)
     return replace(mean_interval(squares, level, bounds=(0, math.inf)), method="t on squares")
 
 
 def quantile_interval(samples: ArrayLike, share: float, level: float = 0.95) -> Estimate:
-    """The interval between two order statistics for the `share` quantile; an end may be infinite."""
+    """The interval between two order statistics for the `share` quantile. It may be infinite."""
     x = np.sort(np.asarray(samples, dtype=float))
     n, tail = len(x), (1 - level) / 2
     ranks = np.searchsorted(special.bdtr(np.arange(n + 1), n, share), [tail, 1 - tail])

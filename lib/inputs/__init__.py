@@ -3,9 +3,11 @@
 from lib.inputs.errors import InputError, require
 from lib.inputs.kinds import (
     Count,
+    File,
     Flag,
     Level,
     ListOf,
+    Matrix,
     Maybe,
     NonNegative,
     OpenProbability,
@@ -13,14 +15,17 @@ from lib.inputs.kinds import (
     Probability,
     Real,
     Seed,
+    Text,
 )
 
 __all__ = [
     "Count",
+    "File",
     "Flag",
     "InputError",
     "Level",
     "ListOf",
+    "Matrix",
     "Maybe",
     "NonNegative",
     "OpenProbability",
@@ -28,5 +33,6 @@ __all__ = [
     "Probability",
     "Real",
     "Seed",
+    "Text",
     "require",
 ]

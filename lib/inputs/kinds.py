@@ -5,6 +5,7 @@ its annotation holds nothing but words, digits, commas and square brackets.
 """
 
 import numbers
+import os
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -121,8 +122,13 @@ class Optional(Kind):
         return f"{self.kind.allowed}, or none"
 
     def parse(self, value: object) -> Any:
-        unset = isinstance(value, str) and value.strip().lower() in ("", "none", "null", "~")
-        return None if value is None or unset else self.kind.parse(value)
+        return None if is_unset(value) else self.kind.parse(value)
+
+
+def is_unset(value: object) -> bool:
+    """Whether a value is None, or a way of writing that."""
+    spelled = isinstance(value, str) and value.strip().lower() in ("", "none", "null", "~")
+    return value is None or spelled
 
 
 class Boolean(Kind):
@@ -136,6 +142,32 @@ class Boolean(Kind):
         return TypeAdapter(bool).validate_python(value)
 
 
+class Words(Kind):
+    """A name, or other short text."""
+
+    @property
+    def allowed(self) -> str:
+        return "text of at most 200 characters"
+
+    def parse(self, value: object) -> str:
+        if not isinstance(value, str | numbers.Real) or not 0 < len(str(value).strip()) <= 200:
+            raise ValueError("not text")
+        return str(value).strip()
+
+
+class ExistingFile(Kind):
+    """The path of a file, kept as it was given."""
+
+    @property
+    def allowed(self) -> str:
+        return "the path of a file that exists"
+
+    def parse(self, value: object) -> str:
+        if not isinstance(value, str | os.PathLike) or not os.path.isfile(value):  # noqa: PTH113
+            raise ValueError("no such file")
+        return str(value)
+
+
 Real = Number(-LARGEST, LARGEST)
 Positive = Number(SMALLEST, LARGEST)
 NonNegative = Number(0, LARGEST)
@@ -145,5 +177,8 @@ Level = Number(0.5, 0.9999)
 Count = Number(0, LARGEST, whole=True)
 Seed = Number(0, 2**32 - 1, whole=True)
 Flag = Boolean()
+Text = Words()
+File = ExistingFile()
 ListOf = Sequence(Real)
+Matrix = Sequence(Sequence(Real, 1, 1000), 1, 1000)
 Maybe = Optional(Real)

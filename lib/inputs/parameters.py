@@ -10,19 +10,25 @@ from typing import Any
 from lib.inputs import kinds
 from lib.inputs.errors import InputError, unknown
 
-_COMMENT = re.compile(r"\s*#\s*(?P<meaning>.*?)\s*(\[(?P<unit>[^\[\]]*)\])?\s*$")
+_COMMENT = re.compile(
+    r"\s*#?\s*(?P<meaning>.*?)\s*(\[(?P<unit>[^\[\]]*)\])?(;\s*vary (?P<vary>\S+))?\s*$"
+)
 _BUILT_IN = {"int": kinds.Count, "float": kinds.Real, "bool": kinds.Flag}
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """One line of a parameters cell: `name: Kind = default  # meaning [unit]`."""
+    """One line of a parameters cell: `name: Kind = default  # meaning [unit]; vary LOW:HIGH`.
+
+    The unit may be left out, and so may `vary`, the range from which handouts draw the value.
+    """
 
     name: str
     kind: kinds.Kind
     default: Any
     meaning: str
     unit: str
+    vary: str
 
     def parse(self, value: object) -> Any:
         """The value in its declared type, or an InputError that says what is allowed."""
@@ -57,8 +63,8 @@ def declarations(source: str) -> dict[str, Parameter]:
             ) from None
         rest = lines[(node.end_lineno or node.lineno) - 1][node.end_col_offset :].decode()
         comment = _COMMENT.match(rest)
-        meaning, unit = (comment["meaning"], comment["unit"] or "") if comment else ("", "")
-        declared[name] = Parameter(name, kind, _parse(name, kind, default), meaning, unit)
+        about = comment.groupdict("") if comment else dict.fromkeys(_COMMENT.groupindex, "")
+        declared[name] = Parameter(name, kind, _parse(name, kind, default), **about)
     return declared
 
 

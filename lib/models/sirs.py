@@ -101,7 +101,7 @@ class SIRS:
         return np.array(states), matrix
 
     def exact_peak(self, days: int) -> tuple[float, float]:
-        """The expected peak of I and its expected first day, from the law of (peak so far, S, I)."""
+        """The mean peak of I and its mean first day, from the law of (peak so far, S, I)."""
         states, matrix = self.transition_matrix()
         cases, peaks = states[:, 1], np.arange(states[:, 1].max() + 1)[:, None]
         law = (peaks == cases) * (states == (self.susceptible, self.initial_infected)).all(axis=1)

@@ -3,7 +3,6 @@
 import ast
 import base64
 import inspect
-import os
 import platform
 import shlex
 from collections.abc import Callable, Iterable, MutableMapping, Sequence
@@ -20,8 +19,9 @@ from lib.report import live, results, words
 from lib.report.figures import Canvas
 
 Draw = Callable[..., object]
-#: Set by a run whose figures nobody will see.
-NO_FIGURES = "STOCHBOOK_NO_FIGURES"
+#: A runner may set this name in the notebook: "none" if nobody will see the figures, or "stills"
+#: for sliders with only their first, last and starting frames.
+FIGURES = "__figures__"
 PACKAGES = ("stochbook", "numpy", "scipy", "matplotlib")
 
 
@@ -33,6 +33,8 @@ class Report:
 
     def __init__(self, chapter: str, namespace: MutableMapping[str, Any]) -> None:
         self.chapter = chapter
+        self._display = namespace.get("display", display)
+        self._figures = namespace.get(FIGURES, "all")
         self._declared, injected = _parameters_cell(namespace["In"])
         given = {name: namespace[name] for name in [*injected, *self._declared]}
         self.parameters = resolve(self._declared, given)
@@ -51,7 +53,7 @@ class Report:
                 command += ["-p", f"{name}={spell(value)}"]
             rows.append((f"`{name}`", shown, parameter.unit, parameter.meaning))
         text = words.table(("Parameter", "Value", "Unit", "Meaning"), rows)
-        _show(text, kind="parameters", command=shlex.join(command))
+        self._show(text, kind="parameters", command=shlex.join(command))
 
     def rng(self, name: str) -> np.random.Generator:
         """The random stream called `name`. It depends on `seed`, and on no other stream."""
@@ -77,7 +79,7 @@ class Report:
     def say(self, *paragraphs: str) -> None:
         """Show computed Markdown. Empty paragraphs are left out."""
         if text := _joined(paragraphs):
-            _show(text, kind="prose")
+            self._show(text, kind="prose")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
         """Show a table whose cells are Markdown or numbers."""
@@ -87,7 +89,7 @@ class Report:
         """Show the answer to a question, with the recorded results that it rests on."""
         entries = [self.results[key] for key in keys]
         shown = _joined([f"**Answer.** {text}", results.as_table(entries) if entries else ""])
-        _show(shown, kind="answer", text=text, results=entries)
+        self._show(shown, kind="answer", text=text, keys=keys, results=entries)
 
     def summary(self, *keys: str) -> None:
         """Show the results (all, or those in `keys`), and store them all in the notebook."""
@@ -108,20 +110,27 @@ class Report:
             *map(words.literal, notes),
         ]
         # Saving a notebook sorts the keys of its metadata, and a string keeps their order.
-        _show(_joined(paragraphs), kind="summary", file=results.dumps(document))
+        self._show(_joined(paragraphs), kind="summary", file=results.dumps(document))
 
     def figure(self, caption: str, *, alt: str, **canvas: Any) -> Callable[[Draw], Draw]:
         """Decorates `draw(ax)`, and shows its figure at once. `canvas` is as for `Canvas`."""
 
         def show(draw: Draw) -> Draw:
-            if not os.environ.get(NO_FIGURES):
-                _show_figure(*Canvas(**canvas).render(draw, "svg", "png"), caption, alt)
+            if self._figures != "none":
+                self._show_figure(*Canvas(**canvas).render(draw, "svg", "png"), caption, alt)
             return draw
 
         return show
 
     def slider(
-        self, label: str, values: Iterable[float], caption: str, *, alt: str, start: float, **canvas: Any
+        self,
+        label: str,
+        values: Iterable[float],
+        caption: str,
+        *,
+        alt: str,
+        start: float,
+        **canvas: Any,
     ) -> Callable[[Draw], Draw]:
         """Decorates `draw(ax, value, …)`, and shows one frame for each of `values`.
 
@@ -129,7 +138,9 @@ class Report:
         JupyterLab. The frame nearest to `start` is the still, and the chapter's picture.
         """
         steps = sorted(set(np.array(list(values)).tolist()))
-        first = int(np.argmin(np.abs(np.array(steps) - start)))
+        still = min(steps, key=lambda value: abs(value - start))
+        steps = sorted({steps[0], still, steps[-1]}) if self._figures == "stills" else steps
+        first = steps.index(still)
 
         def show(draw: Draw) -> Draw:
             names = list(inspect.signature(draw).parameters)[2:]
@@ -148,7 +159,7 @@ class Report:
                     controls,
                 )
                 self.say(f"*{caption}*")
-            elif not os.environ.get(NO_FIGURES):
+            elif self._figures != "none":
                 svg, png = render(steps[first], current, "svg", "png")
                 frames = [svg if v == steps[first] else render(v, current, "svg")[0] for v in steps]
                 slider = {
@@ -157,10 +168,23 @@ class Report:
                     "start": first,
                     "frames": [frame.decode() for frame in frames],
                 }
-                _show_figure(svg, png, caption, alt, slider=slider)
+                self._show_figure(svg, png, caption, alt, slider=slider)
             return draw
 
         return show
+
+    def _show(self, markdown: str, **facts: Any) -> None:
+        self._display({"text/markdown": markdown}, metadata={"stochbook": facts}, raw=True)
+
+    def _show_figure(self, svg: bytes, png: bytes, caption: str, alt: str, **facts: Any) -> None:
+        # An untrusted notebook leaves SVG blank, and falls back on the PNG.
+        images = {"image/svg+xml": svg.decode(), "image/png": base64.b64encode(png).decode()}
+        metadata = {name: {"alt": alt} for name in images}
+        facts |= {"kind": "figure", "caption": caption, "alt": alt}
+        self._display(
+            images | {"text/plain": alt}, metadata=metadata | {"stochbook": facts}, raw=True
+        )
+        self._show(f"*{caption}*", kind="caption")
 
 
 def _parameters_cell(history: Sequence[str]) -> tuple[dict[str, Parameter], list[str]]:
@@ -193,16 +217,3 @@ def _brief(value: object) -> str:
 
 def _joined(paragraphs: Iterable[str]) -> str:
     return "\n\n".join(filter(None, paragraphs))
-
-
-def _show(markdown: str, **facts: Any) -> None:
-    display({"text/markdown": markdown}, metadata={"stochbook": facts}, raw=True)
-
-
-def _show_figure(svg: bytes, png: bytes, caption: str, alt: str, **facts: Any) -> None:
-    # An untrusted notebook leaves SVG blank, and falls back on the PNG.
-    images = {"image/svg+xml": svg.decode(), "image/png": base64.b64encode(png).decode()}
-    metadata = {name: {"alt": alt} for name in images}
-    facts |= {"kind": "figure", "caption": caption, "alt": alt}
-    display(images | {"text/plain": alt}, metadata=metadata | {"stochbook": facts}, raw=True)
-    _show(f"*{caption}*", kind="caption")

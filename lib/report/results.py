@@ -106,7 +106,7 @@ def tally(results: Mapping[str, Record]) -> str:
         )
     if len(judged) < len(checks):
         sentences.append(
-            f"*Undecided* ({len(checks) - len(judged)}) means that there were too few events to judge."
+            f"*Undecided* ({len(checks) - len(judged)}) means too few events to judge."
         )
     if any("exact" not in entry for entry in checks):
         sentences.append(

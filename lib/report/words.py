@@ -93,7 +93,11 @@ def literal(text: object) -> str:
         # JupyterLab looks for math in the finished page, but never across an element.
         return f"<span>{entity}</span>" if sign[0] in "$\\" else entity
 
-    return re.sub(r"""[!"#$&*<>@\[-`{-~]|:(?=\S)|^[-+:=%]|(?<=^\d)[.)]|(?<=www)\.""", escape, " ".join(str(text).split()))
+    return re.sub(
+        r"""[!"#$&*<>@\[-`{-~]|:(?=\S)|^[-+:=%]|(?<=^\d)[.)]|(?<=www)\.""",
+        escape,
+        " ".join(str(text).split()),
+    )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:

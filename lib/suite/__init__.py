@@ -1,0 +1,1 @@
+"""Runs notebooks and builds the book from them. Notebooks never import this."""

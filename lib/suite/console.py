@@ -1,0 +1,45 @@
+"""What the commands print. Users' text is never read as markup."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+Item = TypeVar("Item")
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+_STYLES = {"inside": "green", "outside": "yellow", "disagrees": "bold red", "undecided": "dim"}
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The first column holds names that a user may type, so it is never broken."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for number, name in enumerate(header):
+        table.add_column(name, no_wrap=number == 0, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in row))
+    Console(width=None if out.is_terminal else 200).print(table)
+
+
+def print_results(results: Mapping[str, dict[str, Any]]) -> None:
+    from lib.report.results import columns
+
+    rows = ((key, *columns(entry)) for key, entry in results.items())
+    print_table(("Result", "Exact", "Estimate", "Interval", "Verdict"), rows)
+
+
+def tracked(items: Iterable[Item], total: int, description: str) -> Iterator[Item]:
+    """The items, with a bar that shows how many are done and how long the rest will take."""
+    columns = (
+        progress.TextColumn(description, markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(
+        *columns, console=err, disable=not total, speed_estimate_period=600
+    ) as bar:
+        yield from bar.track(items, total=total)

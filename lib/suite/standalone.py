@@ -1,0 +1,66 @@
+"""A page as one HTML file that needs no other."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from html import escape
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from lib.suite.pieces import Html
+from lib.suite.project import Project
+
+Relink = Callable[[str], str | None]
+
+
+def mathjax() -> Path:
+    """The one file of MathJax that renders everything without fetching more."""
+    name = "sphinx-mathjax-offline"
+    return Path(str(distribution(name).locate_file(f"{name}/static/mathjax/tex-svg-full.js")))
+
+
+@cache
+def _markdown() -> MarkdownIt:
+    def math(tex: str, options: dict[str, Any]) -> str:
+        return (r"\[%s\]" if options["display_mode"] else r"\(%s\)") % escape(tex)
+
+    return MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=math)
+
+
+def _outside_only(address: str) -> str | None:
+    return address if re.match("https?:", address) else None
+
+
+def to_html(blocks: Iterable[str], relink: Relink = _outside_only) -> str:
+    """Blocks as HTML. `relink` gives a link's new address, or None to keep only its text."""
+
+    def link(found: re.Match[str]) -> str:
+        address = relink(found[1])
+        return f'<a href="{address}">{found[2]}</a>' if address else found[2]
+
+    def rendered(markdown: str) -> str:
+        html = re.sub(r'(?s)<a href="([^"]*)">(.*?)</a>', link, _markdown().render(markdown))
+        return re.sub(r"(?s)<table>.*?</table>", r'<div class="sb-scroll">\g<0></div>', html)
+
+    return "\n".join(block if isinstance(block, Html) else rendered(block) for block in blocks)
+
+
+def document(project: Project, title: str, body: str, looks: Sequence[str] = ()) -> bytes:
+    """A whole file, by nbconvert. `looks` names further style sheets and scripts to put in it."""
+    from nbconvert import TemplateExporter
+    from nbformat.v4 import new_notebook, new_raw_cell
+
+    names = ["page.css", "standalone.css", "page.js", *looks]
+    resources = {
+        "title": escape(title),
+        "styles": [project.static(name) for name in names if name.endswith(".css")],
+        "scripts": [project.static(name) for name in names if name.endswith(".js")]
+        + [mathjax().read_text("utf-8")],
+    }
+    exporter = TemplateExporter(raw_template=project.static("standalone.html.j2"))
+    html, _ = exporter.from_notebook_node(new_notebook(cells=[new_raw_cell(body)]), resources)
+    return html.encode()

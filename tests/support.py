@@ -1,0 +1,80 @@
+"""Running chapters from tests."""
+
+import json
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+from lib.suite import chapter as chapters
+from lib.suite.cache import Cache, fingerprint
+from lib.suite.compute import compute
+from lib.suite.execute import execute
+from lib.suite.project import Project
+
+ROOT = Path(__file__).parents[1]
+PROJECT = Project(ROOT, ROOT / "_build")
+
+
+@dataclass
+class Run:
+    notebook: dict
+
+    @property
+    def results(self):
+        return chapters.results(self.notebook)
+
+    @property
+    def text(self):
+        """Every computed sentence, table and caption, but not the table of parameters."""
+        outputs = [out for cell in self.notebook["cells"] for out in cell.get("outputs", [])]
+        return "\n".join(
+            chapters.text(out.get("data", {}).get("text/markdown", ""))
+            for out in outputs
+            if chapters.facts(out).get("kind") != "parameters"
+        )
+
+    @property
+    def disagreements(self):
+        return [key for key, entry in self.results.items() if entry.get("verdict") == "disagrees"]
+
+    def exact(self, key):
+        return float(self.results[key]["exact"])
+
+    def estimate(self, key):
+        return float(self.results[key]["estimate"])
+
+
+@cache
+def executed(name):
+    """A chapter at its defaults, by papermill. Shares the cache of `stochbook book`."""
+    chapter, store = PROJECT.chapter(name), Cache(PROJECT.build / "cache")
+    key = fingerprint(chapter, {})
+    store.folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(store.folder / f"{name}.lock"):
+        if (content := store.get(name, key)) is None:
+            content = chapters.dumps(execute(chapter, {}))
+            store.put(name, key, content)
+    return Run(json.loads(content))
+
+
+def ran(name, figures="none", **given):
+    """A chapter with other values, run in this process. A warning or a `disagrees` fails."""
+    chapter = PROJECT.chapter(name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", ResourceWarning)
+        run = Run(compute(chapter, chapter.settle(given), figures))
+    assert not run.disagreements, f"{run.disagreements} disagree"
+    return run
+
+
+def shared_data(name):
+    """The path of a published data set, which is not ours to commit."""
+    path = ROOT.parent / "shared/data" / name
+    if not path.is_file():
+        pytest.skip(f"../shared/data/{name} is absent")
+    return str(path)
