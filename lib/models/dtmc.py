@@ -2,32 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from lib.models import elimination
 from lib.models.elimination import Floats
-
-ROW_SUM_TOLERANCE = 1e-9
+from lib.models.finite_chain import ROW_SUM_TOLERANCE, FiniteChain, Jumps
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class MarkovChain:
+class MarkovChain(FiniteChain):
     """The chain with transition matrix `matrix`, on `states` (by default "0", "1", …)."""
 
     matrix: Floats
-    states: tuple[str, ...]
 
     def __init__(self, matrix: ArrayLike, states: Sequence[str] | None = None) -> None:
         p = np.array(matrix, dtype=float)
-        if p.ndim != 2 or p.shape[0] != p.shape[1] or not p.size:
-            raise ValueError(f"a transition matrix must be square, and this has shape {p.shape}")
-        names = tuple(map(str, range(len(p)) if states is None else states))
-        if len(names) != len(p) or len(set(names)) != len(p):
-            raise ValueError(f"a matrix with {len(p)} rows needs {len(p)} different state names")
-        for name, row in zip(names, p, strict=True):
+        super().__init__(p, states, "transition matrix")
+        for name, row in zip(self.states, p, strict=True):
             if not (row >= 0).all():
                 raise ValueError(f"the row of state {name} holds an entry that is not a chance")
             if not abs(row.sum() - 1) <= ROW_SUM_TOLERANCE:
@@ -35,42 +29,20 @@ class MarkovChain:
         p /= p.sum(axis=1, keepdims=True)
         p.flags.writeable = False
         object.__setattr__(self, "matrix", p)
-        object.__setattr__(self, "states", names)
-
-    def index(self, state: str) -> int:
-        """The row of a state."""
-        if state not in self.states:
-            raise ValueError(f"the chain has no state {state!r}")
-        return self.states.index(state)
-
-    @cached_property
-    def _classes(self) -> list[tuple[tuple[str, ...], bool]]:
-        found = elimination.communicating_classes(self.matrix)
-        return [(tuple(self.states[i] for i in members), closed) for members, closed in found]
 
     @property
-    def classes(self) -> list[tuple[str, ...]]:
-        """The communicating classes."""
-        return [members for members, _ in self._classes]
+    def _flow(self) -> Floats:
+        return self.matrix
 
-    @property
-    def closed_classes(self) -> list[tuple[str, ...]]:
-        """The classes that can't be left."""
-        return [members for members, closed in self._classes if closed]
-
-    @cached_property
-    def stationary_laws(self) -> Floats:
-        """One stationary law per closed class: shape (closed classes, states)."""
-        return elimination.stationary_laws(self.matrix)
-
-    def hitting(self, target: str) -> tuple[Floats, Floats]:
-        """From each state, the chance of reaching `target` and the mean number of steps."""
-        return elimination.hitting(self.matrix, np.arange(len(self.states)) == self.index(target))
-
-    def long_run_shares(self, start: str) -> Floats:
-        """The expected long-run share of time in each state, whatever the classes and periods."""
-        chances = [self.hitting(c[0])[0][self.index(start)] for c in self.closed_classes]
-        return np.array(chances) @ self.stationary_laws
+    def period(self, state: str) -> int:
+        """The period of the class that holds `state`, or 0 if the chain can never return there."""
+        row = self.index(state)
+        members = np.isin(self.states, next(c for c in self.classes if state in c))
+        moves = sparse.csr_array(self.matrix[np.ix_(members, members)] > 0)
+        depth = csgraph.dijkstra(moves, indices=members[:row].sum(), unweighted=True).astype(int)
+        # Two ways to the same state differ in length by a multiple of the period.
+        origin, end = moves.nonzero()
+        return int(np.gcd.reduce(depth[origin] + 1 - depth[end]))
 
     def law_at(self, step: int, *, start: str) -> Floats:
         """The law of the state after `step` steps."""
@@ -105,21 +77,3 @@ class MarkovChain:
                 changes[run, time.astype(np.intp)] = following - state
                 state = following
         return np.cumsum(changes, axis=1, out=changes)
-
-
-class Jumps:
-    """Draws where a chain goes when it leaves a state, from chances or from rates."""
-
-    def __init__(self, flow: Floats) -> None:
-        away = np.where(np.eye(len(flow), dtype=bool), 0.0, flow)
-        self.leaving = away.sum(axis=1)
-        # Only possible moves are listed, so that no rounding can select an impossible one.
-        rows, self._columns = np.nonzero(away)
-        self._edges = rows + away.cumsum(axis=1)[rows, self._columns] / self.leaving[rows]
-        self._last = np.searchsorted(rows, np.arange(len(flow)), side="right") - 1
-        self._edges[self._last[self.leaving > 0]] = np.flatnonzero(self.leaving) + 1
-
-    def draw(self, state: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
-        """The next state of each run. None of them may be in a state that can't be left."""
-        move = np.searchsorted(self._edges, state + rng.random(len(state)), side="right")
-        return self._columns[np.minimum(move, self._last[state])]
