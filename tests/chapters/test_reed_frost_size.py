@@ -1,0 +1,76 @@
+import pytest
+from support import executed, ran
+
+from lib.inputs import InputError
+
+NAME = "reed_frost_size"
+SIZES = [0.1779785, 0.0844703, 0.0742415, 0.0906364, 0.1332028, 0.2027900, 0.2366805]
+REFERENCES = {
+    "mean_size": 3.4717068,
+    "mean_duration": 3.0835613,
+    "p_duration.1": 0.1779785,
+    "p_duration.7": 0.0023490,  # one case in each generation, as in Greenwood's model
+    **{f"p_size.{k}": p for k, p in enumerate(SIZES)},
+}
+
+
+@pytest.mark.parametrize("key", REFERENCES)
+def test_reference_values(key):
+    assert executed(NAME).exact(key) == pytest.approx(REFERENCES[key], abs=5e-8)
+    assert executed(NAME).results[key]["n"] == 1_000_000
+
+
+def test_large_outbreaks_in_both_models():
+    run = executed(NAME)
+    assert run.exact("p_large") == pytest.approx(0.4394705014, abs=5e-11)
+    assert run.exact("p_large.greenwood") == pytest.approx(0.2407000975, abs=5e-11)
+    assert sum(run.exact(f"p_duration.{t}") for t in range(1, 8)) == pytest.approx(1)
+
+
+def test_the_wrong_numbering_shows_in_the_row_sums():
+    assert "| $7y + x$ | 49 | 49 | 1 |\n| $6y + x$ | 49 | 43 | 2 |" in executed(NAME).text
+
+
+@pytest.mark.parametrize(
+    ("given", "classes", "closed", "size", "duration"),
+    [
+        ({}, 29, 7, 3.4717068, 3.0835613),
+        ({"alpha": 0}, 3, 1, 6, 2),
+        ({"alpha": 1}, 2, 1, 0, 1),
+        ({"infectives": 0}, 1, 1, 0, 0),
+        ({"susceptibles": 1, "infectives": 2, "alpha": 0.5}, 4, 2, 0.75, 1.75),
+        ({"infectives": 300, "alpha": 1e-9}, 29, 7, 6, 2),  # possible moves underflow to 0
+    ],
+)
+def test_classes_and_means(given, classes, closed, size, duration):
+    run = ran(NAME, **given)
+    assert run.exact("communicating_classes") == run.exact("reachable_states") == classes
+    assert run.exact("closed_classes") == closed
+    assert run.exact("mean_size") == pytest.approx(size, abs=5e-8)
+    assert run.exact("mean_duration") == pytest.approx(duration, abs=5e-8)
+
+
+def test_the_models_agree_below_two_further_cases():
+    run = ran(NAME, size_threshold=1)
+    assert run.exact("p_large") == pytest.approx(run.exact("p_large.greenwood"), rel=1e-12)
+    assert "They are equal" in run.text
+
+
+def test_sixty_susceptibles():
+    run = ran(NAME, susceptibles=60, alpha=0.99)
+    assert min(run.exact(f"p_size.{k}") for k in range(61)) > 0
+    assert run.exact("p_size.0") == pytest.approx(0.5471566, abs=5e-8)
+    assert run.exact("mean_size") == pytest.approx(1.3625131, abs=5e-8)
+
+
+def test_two_hundred_susceptibles_stay_readable():
+    run = ran(NAME, susceptibles=200, alpha=0.99, outbreaks=20_000)
+    assert run.exact("communicating_classes") == 201 * 202 // 2 + 1
+    assert run.exact("closed_classes") == 201
+    assert "it would have 40,401 rows" in run.text
+    assert len(run.text.splitlines()) < 150
+
+
+def test_too_much_work_is_refused():
+    with pytest.raises(InputError, match=r"outbreaks=100000000.*susceptibles=200"):
+        ran(NAME, susceptibles=200, outbreaks=10**8)
