@@ -1,0 +1,150 @@
+import math
+
+import numpy as np
+import pytest
+from support import executed, ran
+
+from lib.estimate import stream
+from lib.inputs import InputError
+from lib.models.gaussian_process import GaussianProcess
+
+NAME = "climate_calibration"
+NO_EXTRA = {"extra_theta": [], "extra_y": []}
+FIVE = "theta,y\n0.30,0.5\n0.35,0.32\n0.39,0.40\n0.41,0.35\n0.45,0.60\n"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, name="runs.csv", encoding="utf-8"):
+        (tmp_path / name).write_text(text, encoding)
+        return str(tmp_path / name)
+
+    return save
+
+
+@pytest.mark.parametrize(
+    ("key", "reference", "places"),
+    [
+        ("best_theta.before", 0.34, 15),
+        ("best_probability.before", 0.2345366, 7),
+        ("best_theta.after", 0.36, 15),
+        ("best_probability.after", 0.1802143, 7),
+        ("best_mean.after", 0.3283367, 7),
+        ("best_sd.after", 0.0309844, 7),
+        ("probability_at_grid_min.after", 0.1538278, 7),
+        ("improvement_theta", 0.25, 15),
+        ("improvement.largest", 0.01968, 5),
+        ("improvement.at_best_theta", 0.00303, 5),
+        ("formula_gap", 0, 12),
+    ],
+)
+def test_reference_values(key, reference, places):
+    assert round(executed(NAME).exact(key), places) == reference
+
+
+@pytest.mark.parametrize(("first", "chance"), [(0.29, 1), (0.3, 0), (0.31, 0)])
+def test_the_chance_is_0_or_1_at_an_evaluated_point_which_is_never_recommended(first, chance):
+    run = ran(NAME, y=[first, 0.32, 0.4, 0.35, 0.6], grid_min=0.3, grid_points=21)
+    key = "probability_at_grid_min.after"
+    assert run.exact(key) == run.estimate(key) == chance
+    assert run.exact("best_sd.after") > 0.001
+
+
+@pytest.mark.parametrize("given", [{"theta": [0.3], "y": [0.4]}, {"y": [0.5] * 5}])
+def test_one_point_or_equal_values_give_a_finite_answer(given):
+    run = ran(NAME, "stills", fit_kernel=True, **given)
+    assert 0 < run.exact("best_probability.after") < 1
+    assert "stay as given" in run.text
+
+
+def test_a_grid_that_is_all_evaluated():
+    run = ran(NAME, theta=[0.25, 0.5], y=[0.6, 0.4], grid_points=2)
+    assert run.exact("best_theta.after") == 0.5
+    assert "Every candidate has been evaluated" in run.text
+
+
+def test_the_same_theta_twice_needs_noise():
+    with pytest.raises(InputError, match=r"(?s)same θ, 0\.35.*0\.32.*0\.4 in extra_y.*noise_sd"):
+        ran(NAME, extra_theta=[0.35])
+    assert ran(NAME, extra_theta=[0.35], noise_sd=0.05).exact("formula_gap") < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"y": [1, 2]}, "theta has 5 values and y has 2"),
+        ({"extra_theta": [0.31, 0.32]}, "extra_theta has 2 values and extra_y has 1"),
+        ({"grid_min": 0.6}, "grid_min=0.6.*grid_max=0.5"),
+        ({"columns": ["a", "b"]}, "columns.*data is not set"),
+        ({"grid_points": 10_001, "sample_paths": 10**5}, "grid_points=10001.*sample_paths=100000"),
+    ],
+)
+def test_a_conflict_names_both_parameters(given, message):
+    with pytest.raises(InputError, match=message):
+        ran(NAME, **given)
+
+
+def test_data_sets_the_grid_and_gets_no_extra_point(saved):
+    run = ran(NAME, data=saved(FIVE))
+    assert run.results == ran(NAME, grid_min=0.3, grid_max=0.45, **NO_EXTRA).results
+    assert run.exact("best_probability.after") == run.exact("best_probability.before")
+
+
+def test_values_set_beside_data_hold_even_if_they_are_the_defaults(saved):
+    usual = {"grid_min": 0.25, "grid_max": 0.5, "extra_theta": [0.33], "extra_y": [0.4]}
+    assert ran(NAME, data=saved(FIVE), **usual).results == executed(NAME).results
+    assert "from 0.25 to 0.45" in ran(NAME, data=saved(FIVE), grid_min=0.25).text
+
+
+def test_a_spreadsheet_export_reads_like_a_clean_file(saved):
+    text = "Runs\n\nMisfit;Who;Theta\n0,6;a;0,45\n0,5;b;0,3\n0,32;c;0,35\n"
+    text += ";d;0,2\n0,4;e;0,39\n0,35;f;0,41\n"
+    run = ran(NAME, data=saved(text, "export.csv", "utf-16"))
+    assert run.results == ran(NAME, data=saved(FIVE)).results
+    assert "a value is missing" in run.text
+
+
+def test_named_columns_and_a_file_name_stay_text(saved):
+    headers = ["<script>$a$|", "`b`{ref}`c`"]
+    path = saved(f"{headers[1]},{headers[0]}\n0.4,7\n", "<b>$x$.csv")
+    run = ran(NAME, data=path, columns=headers)
+    assert "to 7.133" in run.text
+    assert not [sign for sign in ("<script>", "<b>", "$a$", "$x$", "{ref}") if sign in run.text]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (FIVE + "0.35,0.33\n", "(?s)row 3 of runs.csv.*row 7 of runs.csv.*noise_sd"),
+        (FIVE + "0.5,1e30\n", "row 7.*larger unit"),
+        ("theta,y\n" + "0.5,0.25\n" * 5001, "5,001 rows.*5,000"),
+    ],
+    ids=["contradiction", "huge", "long"],
+)
+def test_bad_data_is_refused(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        ran(NAME, data=saved(text))
+
+
+def test_fit_kernel_uses_the_estimates_throughout():
+    run = ran(NAME, fit_kernel=True)
+    found = {name: run.estimate(f"{name}.likelihood") for name in ("decay", "prior_sd")}
+    key = "best_probability.after"
+    assert run.exact(key) == ran(NAME, **found).exact(key) != executed(NAME).exact(key)
+    assert run.exact("log_likelihood.fitted") > run.exact("log_likelihood.given")
+    assert run.results["decay.likelihood"]["high"] == "Infinity"
+    assert "do not pin φ down" in run.text
+
+
+def test_2000_points_recover_the_process_that_made_them(saved):
+    theta = stream(1, "theta").uniform(10, 20, 2000)
+    y = GaussianProcess(0.5, 3, 8).given([-99], [0.5]).simulate(theta, runs=1, rng=stream(1, "y"))
+    text = "theta,y\n" + "".join(f"{a},{b}\n" for a, b in np.c_[theta, y[0]])
+    run = ran(NAME, data=saved(text), fit_kernel=True, sample_paths=100, level=0.999)
+    for key, truth in (("decay.likelihood", 8), ("prior_sd.likelihood", 3)):
+        assert run.results[key]["low"] < truth < run.results[key]["high"] < 2 * truth
+    assert abs(run.exact("leave_one_out.coverage") - 0.9) < 4 * math.sqrt(0.09 / 2000)
+
+
+def test_leaving_one_out_exposes_bands_that_are_too_narrow():
+    assert "too sure of itself" in ran(NAME, prior_sd=0.05).text
