@@ -1,0 +1,87 @@
+import pytest
+from support import executed, ran
+
+from lib.inputs import InputError
+
+NAME = "reed_frost_means"
+QUICK = {"outbreaks": 500}
+
+
+@pytest.mark.parametrize(
+    ("key", "reference", "decimals"),
+    [
+        ("recursion_susceptible.6", 43.341, 3),
+        ("recursion_infective.6", 16.275, 3),
+        ("recursion_susceptible.15", 19.135, 3),
+        ("recursion_infective.15", 0.012, 3),
+        ("mean_susceptible.6", 56.8623117, 7),
+        ("mean_infective.6", 10.2413228, 7),
+        ("mean_susceptible.15", 36.5290184, 7),
+        ("mean_infective.15", 0.0906663, 7),
+        ("p_minor", 0.20586, 5),
+        ("reproduction_number", 2, 12),
+    ],
+)
+def test_reference_values(key, reference, decimals):
+    assert executed(NAME).exact(key) == pytest.approx(reference, abs=0.5 * 10**-decimals)
+
+
+def test_every_true_mean_is_checked_by_simulation():
+    results = executed(NAME).results
+    keys = [f"mean_{kind}.{t}" for kind in ("susceptible", "infective") for t in range(1, 16)]
+    for key in [*keys, "mean_size", "p_minor", "p_no_spread"]:
+        assert results[key]["n"] == 100_000
+        assert results[key]["verdict"] in ("inside", "outside")
+
+
+def test_the_recursion_is_exact_for_one_step_only():
+    run = executed(NAME)
+    assert run.exact("recursion_susceptible.1") == pytest.approx(run.exact("mean_susceptible.1"))
+    assert run.exact("mean_susceptible.2") == pytest.approx(98 * (0.98 + 0.02 * 0.98) ** 99)
+    assert run.exact("recursion_susceptible.2") == pytest.approx(98 * 0.98**2)
+
+
+def test_the_recursions_final_size_is_its_limit():
+    run = ran(NAME, generations=100, **QUICK)
+    assert run.exact("recursion_size") == pytest.approx(
+        100 - run.exact("recursion_susceptible.100")
+    )
+    assert run.exact("mean_size") == pytest.approx(100 - run.exact("mean_susceptible.100"))
+    assert 0 < run.exact("recursion_infective.100") < 1e-30
+
+
+def test_sixty_susceptibles_below_the_threshold_have_one_hump():
+    run = ran(NAME, susceptibles=60, alpha=0.99, **QUICK)
+    assert run.exact("p_no_spread") == pytest.approx(0.5471566, abs=5e-8)
+    assert run.exact("mean_size") == pytest.approx(1.3625131, abs=5e-8)
+    assert all(entry["exact"] >= 0 for entry in run.results.values())
+    assert "has two humps" not in run.text
+    assert "has two humps" in executed(NAME).text
+
+
+@pytest.mark.parametrize(
+    ("given", "size"),
+    [
+        ({"alpha": 0}, 10),
+        ({"alpha": 1}, 0),
+        ({"infectives": 0}, 0),
+        ({"infectives": 0, "alpha": 0}, 0),
+    ],
+)
+def test_an_outcome_that_is_certain(given, size):
+    run = ran(NAME, susceptibles=10, **given, **QUICK)
+    assert run.exact("mean_size") == run.exact("recursion_size") == size
+    assert run.results["mean_size"]["low"] < run.results["mean_size"]["high"]
+    assert "final size is certain" in run.text
+    assert "the two agree" in run.text
+
+
+def test_more_infectives_than_susceptibles_for_one_generation():
+    run = ran(NAME, "stills", susceptibles=1, infectives=30, generations=1, **QUICK)
+    assert run.exact("mean_infective.0") == 30
+    assert run.exact("mean_size") == pytest.approx(1 - 0.98**30)
+
+
+def test_too_much_work_is_refused_by_name():
+    with pytest.raises(InputError, match=r"outbreaks=2000000.*generations=15"):
+        ran(NAME, outbreaks=2_000_000)
