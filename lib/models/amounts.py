@@ -1,0 +1,236 @@
+"""Laws for the amount of one claim, each with its maximum-likelihood fit."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize, special
+
+Floats = NDArray[np.float64]
+
+
+class Amounts(Protocol):
+    """The law of a positive amount C. Functions of `x` ≥ 0 keep the shape of `x`."""
+
+    @property
+    def mean(self) -> float:
+        """E C, which may be infinite."""
+
+    def survival(self, x: ArrayLike) -> Floats:
+        """P(C > x)."""
+
+    def limited_mean(self, x: ArrayLike) -> Floats:
+        """E min(C, x), which is the integral of `survival` from 0 to x."""
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        """Independent amounts: shape (size,)."""
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """The gamma law. With `shape` 1 it is the exponential law of mean `scale`."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        if not (self.shape > 0 and self.scale > 0):
+            raise ValueError("shape and scale must be positive")
+
+    @classmethod
+    def fit(cls, amounts: Floats) -> Self:
+        """Solves log k − ψ(k) = gap, whose left side lies between 1/(2k) and 1/k."""
+        mean = float(_varied(amounts).mean())
+        gap = -np.log(amounts / mean).mean()
+        shape = optimize.brentq(lambda k: np.log(k) - special.psi(k) - gap, 0.4 / gap, 1 / gap)
+        return cls(shape, mean / shape)
+
+    @property
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+    def log_density(self, x: ArrayLike) -> Floats:
+        y = np.divide(x, self.scale)
+        constant = special.gammaln(self.shape) + math.log(self.scale)
+        return special.xlogy(self.shape - 1, y) - y - constant
+
+    def survival(self, x: ArrayLike) -> Floats:
+        return special.gammaincc(self.shape, np.divide(x, self.scale))
+
+    def limited_mean(self, x: ArrayLike) -> Floats:
+        below = self.mean * special.gammainc(self.shape + 1, np.divide(x, self.scale))
+        return below + np.multiply(x, self.survival(x))
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.gamma(self.shape, self.scale, size)
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """The law of an amount whose logarithm is normal, with mean `mu` and deviation `sigma`."""
+
+    mu: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        if not self.sigma > 0:
+            raise ValueError("sigma must be positive")
+
+    @classmethod
+    def fit(cls, amounts: Floats) -> Self:
+        logs = np.log(_varied(amounts))
+        return cls(float(logs.mean()), float(logs.std()))
+
+    @property
+    def mean(self) -> float:
+        return math.exp(self.mu + self.sigma**2 / 2)
+
+    def _score(self, x: ArrayLike) -> Floats:
+        with np.errstate(divide="ignore"):
+            return (np.log(x) - self.mu) / self.sigma
+
+    def log_density(self, x: ArrayLike) -> Floats:
+        return -(self._score(x) ** 2) / 2 - np.log(x) - math.log(self.sigma * math.tau**0.5)
+
+    def survival(self, x: ArrayLike) -> Floats:
+        return special.ndtr(-self._score(x))
+
+    def limited_mean(self, x: ArrayLike) -> Floats:
+        below = self.mean * special.ndtr(self._score(x) - self.sigma)
+        return below + np.multiply(x, self.survival(x))
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.lognormal(self.mu, self.sigma, size)
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """Each of the `values`, shape (n,), with equal chance."""
+
+    values: Floats
+
+    def __post_init__(self) -> None:
+        if not len(self.values):
+            raise ValueError("there must be at least one value")
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self.values)
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    def survival(self, x: ArrayLike) -> Floats:
+        n = len(self.values)
+        return (n - np.searchsorted(self._sorted, np.asarray(x), side="right")) / n
+
+    def limited_mean(self, x: ArrayLike) -> Floats:
+        sums = np.r_[0, self._sorted.cumsum()]
+        below = sums[np.searchsorted(self._sorted, np.asarray(x), side="right")]
+        return below / len(self.values) + np.multiply(x, self.survival(x))
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.choice(self.values, size)
+
+
+#: The Pareto shapes that a fit may take. Below −1/2 the usual theory of the likelihood fails.
+SHAPES = (-0.5, 3.0)
+
+
+@dataclass(frozen=True)
+class ParetoTail:
+    """With chance `share`, `threshold` plus an excess Y; otherwise an amount from `body`.
+
+    Y has the generalised Pareto law, P(Y > y) = (1 + `shape` · y / `scale`) ^ (−1 / `shape`).
+    """
+
+    body: Recorded
+    threshold: float
+    share: float
+    shape: float
+    scale: float
+
+    @classmethod
+    def fit(cls, amounts: Floats, threshold: float, shape: float | None = None) -> Self:
+        """Keeps the amounts up to `threshold`, and fits the rest. A given `shape` is held fixed."""
+        excess = _varied(amounts[amounts > threshold] - threshold)
+        if shape is None:
+            shape = _best_shape(excess)
+        body, share = Recorded(amounts[amounts <= threshold]), len(excess) / len(amounts)
+        return cls(body, threshold, share, shape, _best_scale(excess, shape))
+
+    def shape_interval(self, amounts: Floats, level: float) -> tuple[float, float]:
+        """The profile-likelihood interval within `SHAPES`, given the amounts that were fitted."""
+        excess = amounts[amounts > self.threshold] - self.threshold
+        floor = _profile(excess, self.shape) - special.chdtri(1, 1 - level) / 2
+
+        def margin(shape: float) -> float:
+            return _profile(excess, shape) - floor
+
+        low, high = (
+            end if margin(end) >= 0 else optimize.brentq(margin, self.shape, end, xtol=1e-8)
+            for end in SHAPES
+        )
+        return low, high
+
+    @property
+    def mean(self) -> float:
+        excess = self.scale / (1 - self.shape) if self.shape < 1 else math.inf
+        return (1 - self.share) * self.body.mean + self.share * (self.threshold + excess)
+
+    def _hazard(self, x: ArrayLike) -> Floats:
+        return _hazard(np.maximum(np.subtract(x, self.threshold), 0) / self.scale, self.shape)
+
+    def survival(self, x: ArrayLike) -> Floats:
+        return (1 - self.share) * self.body.survival(x) + self.share * np.exp(-self._hazard(x))
+
+    def limited_mean(self, x: ArrayLike) -> Floats:
+        hazard = self._hazard(x)
+        excess = self.scale * hazard * special.exprel((self.shape - 1) * hazard)
+        tail = np.minimum(x, self.threshold) + excess
+        return (1 - self.share) * self.body.limited_mean(x) + self.share * tail
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        amounts, large = self.body.sample(size, rng), rng.random(size) < self.share
+        draws = rng.standard_exponential(np.count_nonzero(large))
+        amounts[large] = self.threshold + self.scale * draws * special.exprel(self.shape * draws)
+        return amounts
+
+
+def _varied(amounts: Floats) -> Floats:
+    if len(amounts) < 2 or not 0 < amounts.min() < amounts.max():
+        raise ValueError("a fit needs positive amounts that are not all the same")
+    return amounts
+
+
+def _hazard(y: Floats, shape: float) -> Floats:
+    """−log P(Y > y) at scale 1. Past the end of a bounded law it is large, but finite."""
+    return np.log1p(np.maximum(shape * y, -1 + 1e-16)) / shape if shape else y
+
+
+def _best_scale(excess: Floats, shape: float) -> float:
+    """The one root of the score, which lies between the least and the largest excess."""
+
+    def score(log_scale: float) -> float:
+        return (1 + shape) * np.mean(excess / (math.exp(log_scale) + shape * excess)) - 1
+
+    least = max(excess.min() / 2, -shape * excess.max() * (1 + 1e-10))
+    return math.exp(optimize.brentq(score, math.log(least), math.log(2 * excess.max())))
+
+
+def _profile(excess: Floats, shape: float) -> float:
+    """The log-likelihood of a shape, with the scale that suits it best."""
+    scale = _best_scale(excess, shape)
+    hazard = float(_hazard(excess / scale, shape).sum())
+    return -len(excess) * math.log(scale) - (1 + shape) * hazard
+
+
+def _best_shape(excess: Floats) -> float:
+    inner = optimize.minimize_scalar(
+        lambda shape: -_profile(excess, shape), bounds=SHAPES, options={"xatol": 1e-8}
+    )
+    return max((*SHAPES, float(inner.x)), key=lambda shape: _profile(excess, shape))

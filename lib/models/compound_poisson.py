@@ -1,0 +1,151 @@
+"""Claims that arrive as a Poisson process, and the total of their amounts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize, special
+
+from lib.models.amounts import Amounts, Gamma
+
+Counts = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+_BLOCK = 2**16  # claims that are simulated at a time
+_DAMPING = 10  # chance from beyond a grid's end wraps round to its start, shrunk by e to this power
+
+
+def poisson_law(mean: float) -> tuple[Counts, Floats]:
+    """Every count whose chance doesn't underflow, and those chances, even if exp(−mean) does."""
+    reach = 40 * math.sqrt(mean) + 200
+    counts = np.arange(max(0, int(mean - reach)), int(mean + reach))
+    chances = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+    return counts, chances / chances.sum()
+
+
+@dataclass(frozen=True, eq=False)
+class GridLaw:
+    """A law given by its distribution function `cdf` at rising `totals`, both of shape (points,).
+
+    Rounding the amounts to the grid is most unlikely to move a total by more than `blur`.
+    """
+
+    totals: Floats
+    cdf: Floats
+    blur: float
+
+    def tail(self, total: ArrayLike) -> Floats:
+        """P(Z > total). Beyond the end of the grid this is only an upper bound."""
+        return 1 - np.interp(np.asarray(total), self.totals, self.cdf)
+
+    def quantile(self, level: float) -> float:
+        """The least total that is exceeded with a chance of at most 1 − `level`."""
+        if level > self.cdf[-1]:
+            raise ValueError(f"the grid ends before the level {level}")
+        return float(np.interp(level, self.cdf, self.totals))
+
+
+@dataclass(frozen=True)
+class CompoundPoisson:
+    """Claims arrive at `rate` a day, with independent `amounts`. Z is their total over `days`."""
+
+    rate: float
+    amounts: Amounts
+
+    def __post_init__(self) -> None:
+        if not 0 < self.rate < math.inf:
+            raise ValueError("rate must be positive")
+
+    def _claims(self, days: float, rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+        size, now = int(min(_BLOCK, 2 * self.rate * days + 20)), 0.0
+        while now < days:
+            times = now + rng.exponential(1 / self.rate, size).cumsum()
+            now, inside = times[-1], times < days
+            yield times[inside], self.amounts.sample(size, rng)[inside]
+
+    def path(self, days: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The times of the claims in `days` days, and their amounts: each of shape (claims,)."""
+        times, amounts = zip(*self._claims(days, rng), strict=True)
+        return np.concatenate(times), np.concatenate(amounts)
+
+    def simulate(
+        self, days: float, *, runs: int, rng: np.random.Generator, above: float = -math.inf
+    ) -> tuple[Counts, Floats]:
+        """The number and the total of the claims above `above` in each period: shapes (runs,).
+
+        The periods follow one another on one path, which is drawn claim by claim and not kept.
+        """
+        counts, totals = np.zeros(runs, dtype=np.int64), np.zeros(runs)
+        for times, amounts in self._claims(runs * days, rng):
+            kept = amounts > above
+            if kept.any():
+                period = np.minimum((times[kept] / days).astype(np.int64), runs - 1)
+                touched, offset = slice(period[0], period[-1] + 1), period - period[0]
+                counts[touched] += np.bincount(offset)
+                totals[touched] += np.bincount(offset, amounts[kept])
+        return counts, totals
+
+    def series_tail(self, total: ArrayLike, days: float) -> Floats:
+        """P(Z > total) for totals ≥ 0 of any shape, as a Poisson mixture. For gamma amounts."""
+        if not isinstance(self.amounts, Gamma):
+            raise TypeError("only gamma amounts have a series: use grid_law")
+        counts, chances = poisson_law(self.rate * days)
+        some = (counts > 0) & (chances > 0)
+        scaled = np.divide(total, self.amounts.scale)[..., None]
+        tails = special.gammaincc(counts[some] * self.amounts.shape, scaled)
+        return np.minimum(tails @ chances[some], 1)
+
+    def series_quantile(self, level: float, days: float) -> float:
+        """The least z with P(Z ≤ z) ≥ `level`, from `series_tail`."""
+
+        def surplus(total: float) -> float:
+            return float(self.series_tail(total, days)) - (1 - level)
+
+        if surplus(0) <= 0:
+            return 0.0
+        high = self.amounts.mean * (self.rate * days + 1)
+        while surplus(high) > 0:
+            high *= 2
+        return optimize.brentq(surplus, 0, high, xtol=1e-15 * high, maxiter=500)
+
+    def grid_law(self, days: float, level: float) -> GridLaw:
+        """The law of Z up to its `level` quantile at least, by the fast Fourier transform.
+
+        Each amount is rounded up or down to the grid in the way that keeps its mean. The amounts
+        need no finite moment, and the period may hold up to some 10⁸ claims.
+        """
+        claims = self.rate * days
+        low, high = self._window(claims, level)
+        points = 2 ** min(20, max(15, math.ceil(math.log2(1000 * math.sqrt(claims)))))
+        step, k = (high - low) / points, np.arange(points + 1)
+        first = int(low / step)
+        # With S(s) = Σ P(rounded amount > k) sᵏ, the total's generating function is
+        # exp(claims · (s − 1) · S(s)). Dividing by s^first moves the grid's start to `low`.
+        survival = np.diff(self.amounts.limited_mean(step * k)) / step
+        damping = np.exp(-_DAMPING * k[:-1] / points)
+        log_s = -(_DAMPING + 2j * np.pi * k[: points // 2 + 1]) / points
+        exponent = claims * np.expm1(log_s) * np.fft.rfft(survival * damping) - first * log_s
+        chances = np.fft.irfft(np.exp(exponent)) / damping
+        totals = step * np.r_[first, first + k[:-1] + 0.5]
+        cdf = np.r_[0 if first else math.exp(-claims), chances.cumsum()]
+        blur = 3 * step * math.sqrt(claims + 1)
+        return GridLaw(totals, np.maximum.accumulate(np.clip(cdf, 0, 1)), blur)
+
+    def _window(self, claims: float, level: float) -> tuple[float, float]:
+        """Totals that enclose the `level` quantile, with no chance to speak of below the first.
+
+        Half the risk goes to any amount passing a cap, and half to Bernstein's inequality for
+        the total of the capped amounts.
+        """
+        risk, sizes = (1 - level) / 2, np.r_[0, 2 ** np.arange(-100, 400, 0.25)]
+        rare = self.amounts.survival(sizes) <= min(risk / claims, 0.5)
+        if not rare.any():
+            raise ValueError("the amounts are too large for a grid")
+        sizes = sizes[: rare.argmax() + 1]
+        limited = self.amounts.limited_mean(sizes)
+        mean = claims * limited[-1]
+        sd = math.sqrt(2 * claims * sizes[1:] @ np.diff(limited))  # a little too large
+        reach = sd * math.sqrt(-2 * math.log(risk)) - sizes[-1] * math.log(risk) / 3
+        return max(0, mean - 10 * sd), mean + 1.5 * reach

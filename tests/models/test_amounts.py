@@ -1,0 +1,83 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+from lib.estimate import proportion_interval, stream
+from lib.models.amounts import SHAPES, Gamma, Lognormal, ParetoTail, Recorded
+
+BODY = Recorded(np.array([3.0, 1.0, 1.0, 2.0]))
+LAWS = [
+    Gamma(1, 2),
+    Gamma(0.3, 5),
+    Lognormal(0.5, 1.2),
+    BODY,
+    *(ParetoTail(BODY, 3, 0.2, shape, 2) for shape in (-0.5, 0, 1e-12, 0.5, 1, 3)),
+]
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("x", [0, 0.5, 1, 2.5, 6, 40])
+def test_the_limited_mean_is_the_integral_of_the_survival_function(law, x):
+    area = integrate.quad(law.survival, 0, x, points=[p for p in (1, 2, 3, 7) if p < x] or None)[0]
+    assert law.limited_mean(x) == pytest.approx(area, rel=1e-7)
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_the_mean_is_the_limit_of_the_limited_mean(law):
+    near, far = law.limited_mean([1e30, 1e60])
+    assert far > near + 1 if math.isinf(law.mean) else far == pytest.approx(law.mean)
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_samples_follow_the_survival_function(law):
+    sample = law.sample(50_000, stream(1, "amounts"))
+    for x in (0.5, 1, 2.5, 4, 10):
+        share = proportion_interval((sample > x).sum(), len(sample))
+        assert share.verdict(float(law.survival(x))) != "disagrees"
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
+def test_fits_agree_with_scipy_in_any_unit(unit):
+    x = stream(1, "fit").lognormal(0.3, 0.9, 500)
+    shape, _, scale = stats.gamma.fit(x, floc=0)
+    sigma, _, median = stats.lognorm.fit(x, floc=0)
+    for law, peer in [
+        (Gamma.fit(unit * x), stats.gamma(shape, scale=unit * scale)),
+        (Lognormal.fit(unit * x), stats.lognorm(sigma, scale=unit * median)),
+    ]:
+        assert law.log_density(unit * x) == pytest.approx(peer.logpdf(unit * x))
+
+
+@settings(derandomize=True, max_examples=15, deadline=None)
+@given(st.floats(-0.2, 2), st.integers(100, 400), st.integers(0, 1000))
+def test_the_pareto_fit_is_at_least_as_likely_as_scipys(shape, size, seed):
+    y = stats.genpareto(shape).rvs(size, random_state=seed)
+    tail = ParetoTail.fit(np.r_[0.5, 1 + y], 1)
+    ours = stats.genpareto.logpdf(y, tail.shape, 0, tail.scale).sum()
+    assert ours >= stats.genpareto.logpdf(y, *stats.genpareto.fit(y, floc=0)).sum() - 1e-8
+
+
+def test_the_likelihood_falls_by_the_same_step_at_both_ends_of_the_shape_interval():
+    y = stats.genpareto(0.4).rvs(200, random_state=1)
+    x = np.r_[0.5, 1 + y]
+    best = ParetoTail.fit(x, 1)
+    fits = [best, *(ParetoTail.fit(x, 1, end) for end in best.shape_interval(x, 0.95))]
+    top, *ends = (stats.genpareto.logpdf(y, f.shape, 0, f.scale).sum() for f in fits)
+    assert fits[1].shape < best.shape < fits[2].shape
+    assert ends == pytest.approx([top - 1.920729] * 2)
+
+
+def test_amounts_that_pile_up_at_a_limit_take_the_least_shape():
+    x = np.minimum(np.arange(1.0, 101), 80)
+    tail = ParetoTail.fit(x, 50)
+    assert tail.shape == tail.shape_interval(x, 0.95)[0] == SHAPES[0]
+
+
+@pytest.mark.parametrize("fit", [Gamma.fit, Lognormal.fit, lambda x: ParetoTail.fit(x, 1)])
+def test_equal_amounts_cannot_be_fitted(fit):
+    with pytest.raises(ValueError, match="not all the same"):
+        fit(np.full(5, 2.0))

@@ -1,0 +1,94 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import special, stats
+
+from lib.estimate import mean_interval, quantile_interval, stream
+from lib.models.amounts import Gamma, Lognormal, ParetoTail, Recorded
+from lib.models.compound_poisson import CompoundPoisson, poisson_law
+
+PORTFOLIO = CompoundPoisson(1.5, Gamma(1, 0.1))
+BODY = Recorded(np.linspace(0.1, 3, 200))
+
+
+@pytest.mark.parametrize("mean", [1e-9, 0.5, 88.5, 1000, 1e5])
+def test_the_poisson_law_is_whole_even_where_its_first_term_underflows(mean):
+    counts, chances = poisson_law(mean)
+    assert chances == pytest.approx(stats.poisson.pmf(counts, mean), rel=1e-8, abs=1e-300)
+    assert counts @ chances == pytest.approx(mean)
+
+
+def test_known_answers():
+    assert PORTFOLIO.series_tail(8, 59) == pytest.approx(0.7312002286, abs=1e-10)
+    assert PORTFOLIO.series_quantile(0.95, 59) == pytest.approx(11.1205953, abs=1e-7)
+
+
+@pytest.mark.parametrize("claims", [0.01, 3, 1000])
+def test_the_series_is_the_noncentral_chi_square_law(claims):
+    """Z > z when more claims come than a unit Poisson process has points below z."""
+    z = claims * np.array([0.01, 0.9, 1, 1.1, 1.5])
+    model = CompoundPoisson(claims, Gamma(1, 1))
+    assert model.series_tail(z, 1) == pytest.approx(special.chndtr(2 * claims, 2, 2 * z), rel=1e-7)
+    assert model.series_tail(0, 1) + math.exp(-claims) == pytest.approx(1, abs=1e-14)
+
+
+def test_no_reserve_is_needed_when_a_claim_is_rare_enough():
+    assert PORTFOLIO.series_quantile(0.95, 0.01) == 0
+    assert PORTFOLIO.grid_law(0.01, 0.95).quantile(0.95) == 0
+
+
+@settings(derandomize=True, max_examples=25, deadline=None)
+@given(st.floats(-1, 4), st.floats(0.2, 50), st.floats(-9, 12), st.floats(0.5, 0.9999))
+def test_the_grid_agrees_with_the_series(log_claims, shape, log_scale, level):
+    model = CompoundPoisson(10**log_claims, Gamma(shape, 10**log_scale))
+    sd = model.amounts.scale * math.sqrt(model.rate * shape * (shape + 1))
+    on_grid = model.grid_law(1, level).quantile(level)
+    assert abs(on_grid - model.series_quantile(level, 1)) < 1e-3 * sd
+
+
+@pytest.mark.parametrize(("claims", "tolerance"), [(1e6, 1e-3), (1e8, 1e-2)])
+def test_the_grid_holds_for_very_many_claims(claims, tolerance):
+    on_grid = CompoundPoisson(claims, Gamma(1, 1)).grid_law(1, 0.99).quantile(0.99)
+    sd, z = math.sqrt(2 * claims), special.ndtri(0.99)
+    cornish_fisher = claims + z * sd + (z**2 - 1) / 2
+    assert abs(on_grid - cornish_fisher) < tolerance * sd
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [Lognormal(0, 2), BODY, *(ParetoTail(BODY, 3, 0.1, xi, 2) for xi in (-0.5, 0.5, 1, 3))],
+)
+@pytest.mark.parametrize("level", [0.5, 0.99])
+def test_the_grid_agrees_with_simulation_whatever_the_tail(amounts, level):
+    model = CompoundPoisson(2, amounts)
+    _, totals = model.simulate(10, runs=20_000, rng=stream(1, "totals"))
+    exact = model.grid_law(10, level).quantile(level)
+    assert quantile_interval(totals, level).verdict(exact) != "disagrees"
+
+
+def test_a_grid_refuses_a_level_that_it_does_not_reach():
+    with pytest.raises(ValueError, match="grid ends"):
+        CompoundPoisson(1, Lognormal(0, 2)).grid_law(10, 0.5).quantile(0.9999)
+
+
+def test_periods_are_cut_from_one_path_across_its_blocks():
+    times, amounts = PORTFOLIO.path(100_000, stream(1, "path"))
+    counts, totals = PORTFOLIO.simulate(1000, runs=100, rng=stream(1, "path"), above=0.25)
+    edges, large = 1000 * np.arange(101), amounts > 0.25
+    assert (counts == np.histogram(times[large], edges)[0]).all()
+    assert totals == pytest.approx(np.histogram(times, edges, weights=amounts * large)[0])
+    assert mean_interval(counts).verdict(1500 * math.exp(-2.5)) != "disagrees"
+
+
+def test_a_period_may_hold_no_claim():
+    counts, totals = PORTFOLIO.simulate(1e-9, runs=5, rng=stream(1, "none"))
+    assert not counts.any()
+    assert not totals.any()
+
+
+def test_only_gamma_amounts_have_a_series():
+    with pytest.raises(TypeError, match="grid_law"):
+        CompoundPoisson(1, BODY).series_tail(1, 1)
