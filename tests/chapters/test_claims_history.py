@@ -1,0 +1,174 @@
+import numpy as np
+import pytest
+from scipy import stats
+from support import executed, ran, shared_data
+
+from lib.estimate import stream
+from lib.inputs import InputError
+from lib.report import literal
+
+NAME = "claims_history"
+START = np.datetime64("2020-01-01")
+
+
+def claims(size=400):
+    rng = stream(1, "claims")
+    return np.sort(rng.integers(0, 1000, size)), rng.lognormal(7, 1, size).round(2)
+
+
+def saved(folder, days, amounts, header="date,amount", name="claims.csv"):
+    rows = (f"{START + day},{amount}" for day, amount in zip(days, amounts, strict=True))
+    (folder / name).write_text("\n".join([header, *rows]))
+    return str(folder / name)
+
+
+def on(data, figures="none", **given):
+    return ran(NAME, figures, data=data, **{"realizations": 1000} | given)
+
+
+def test_the_default_portfolio_is_labelled_and_held_against_its_truth():
+    run = executed(NAME)
+    assert "This portfolio is simulated" in run.text
+    assert run.exact("rate") == 0.5
+    assert run.estimate("rate") == run.exact("claims") / 3650
+    assert run.exact("mean_amount") == pytest.approx(stats.lognorm(1.4, scale=10).mean())
+    assert "The lognormal law has the lowest AIC" in run.text
+    assert "would understate the risk" in run.text
+    assert run.results["reserve"]["n"] == 10_000
+
+
+def test_the_published_figures_for_the_danish_fire_losses():
+    run = on(shared_data("danish_fire.csv"))
+    assert run.exact("claims") == 2167
+    assert run.estimate("rate") == 2167 / 4016
+    assert run.estimate("mean_amount") == pytest.approx(3.385088, abs=5e-7)
+    assert run.estimate("lognormal_mu") == pytest.approx(0.786950, abs=5e-7)
+    assert run.estimate("lognormal_sigma") == pytest.approx(0.716555, abs=5e-7)
+    assert run.exact("aic.lognormal") == pytest.approx(8119.8, abs=0.05)
+    assert run.exact("ks.lognormal") == pytest.approx(0.13746, abs=5e-6)
+    assert (run.exact("tail_threshold"), run.exact("tail_claims")) == (10, 109)
+    assert run.estimate("pareto_shape") == pytest.approx(0.4970, abs=5e-5)
+    assert run.estimate("pareto_scale") == pytest.approx(6.9755, abs=5e-5)
+    assert "would understate the risk" in run.text
+    assert "even the best of the three does not fit" in run.text
+    assert "portfolio is simulated" not in run.text
+
+
+def test_the_statistics_agree_with_scipy(tmp_path):
+    days, amounts = claims()
+    days[[0, -1]] = 0, 1039
+    run = on(saved(tmp_path, days, amounts))
+    fitted = stats.expon(scale=amounts.mean())
+    assert run.exact("ks.exponential") == pytest.approx(stats.kstest(amounts, fitted.cdf)[0])
+    assert run.exact("aic.exponential") == pytest.approx(2 - 2 * fitted.logpdf(amounts).sum())
+    assert run.exact("p_value.dispersion") == pytest.approx(
+        stats.chisquare(np.bincount(days // 13))[1]
+    )
+    assert stats.poisson.cdf(400, 1040 * run.results["rate"]["high"]) == pytest.approx(0.025)
+    assert stats.poisson.sf(399, 1040 * run.results["rate"]["low"]) == pytest.approx(0.025)
+
+
+def test_a_spreadsheet_export_gives_the_same_results_as_a_clean_file(tmp_path):
+    days, amounts = claims()
+    rows = [
+        f"{k};{amount:,.2f}".translate({44: ".", 46: ","}) + f";{(START + day).item():%d.%m.%Y}"
+        for k, (day, amount) in enumerate(zip(days, amounts, strict=True))
+    ]
+    text = "\r\n".join(["Skader", "", "Claim no; Claim Amount ;DATE", *rows[::-1]])
+    (tmp_path / "export.csv").write_text(text, encoding="utf-16")
+    assert on(str(tmp_path / "export.csv")).results == on(saved(tmp_path, days, amounts)).results
+
+
+def test_columns_and_the_threshold_can_be_chosen(tmp_path):
+    days, amounts = claims()
+    data = saved(tmp_path, days, [f"{a},{2 * a}" for a in amounts], "when,net,gross")
+    run = on(data, columns=["when", "gross"], tail_threshold=5000)
+    assert run.estimate("mean_amount") == pytest.approx(2 * amounts.mean())
+    assert run.exact("tail_claims") == (amounts > 2500).sum()
+
+
+def test_names_stay_text(tmp_path):
+    odd = "<script>$x$|`y`{math}`z`"
+    text = on(saved(tmp_path, *claims(), f"date,{odd}", f"{odd}.csv")).text
+    assert text.count(literal(odd)) >= 2
+    assert "<script>" not in text
+
+
+def test_clusters_and_trends_are_found(tmp_path):
+    days, amounts = claims()
+    assert "find nothing against" in on(saved(tmp_path, days, amounts)).text
+    assert "vary more than Poisson" in on(saved(tmp_path, days[::4].repeat(4), amounts)).text
+    rising = np.sqrt(1000 * days).astype(int)
+    assert "lean towards the end" in on(saved(tmp_path, rising, amounts)).text
+
+
+@pytest.mark.parametrize(
+    ("law", "verdict"),
+    [(stats.expon, "does about as well"), (stats.uniform(1, 1), "errs on the safe side")],
+)
+def test_the_exponential_model_is_not_blamed_for_a_light_tail(tmp_path, law, verdict):
+    days, _ = claims(2000)
+    assert verdict in on(saved(tmp_path, days, law.ppf((np.arange(2000) + 0.5) / 2000))).text
+
+
+def test_a_tail_with_no_mean_still_has_a_reserve(tmp_path):
+    run = on(saved(tmp_path, claims()[0], (np.arange(0.5, 400) / 400) ** -1.5), "stills")
+    assert run.results["total_mean"]["exact"] == "Infinity"
+    assert run.exact("reserve.exponential") < run.exact("reserve") < np.inf
+
+
+def test_a_few_round_amounts_have_no_tail_to_fit(tmp_path):
+    run = on(saved(tmp_path, claims()[0], [100, 200, 200, 500] * 100), "stills")
+    assert "estimate" not in run.results["pareto_shape"]
+    assert run.exact("reserve") in (run.exact("reserve.gamma"), run.exact("reserve.lognormal"))
+
+
+def test_a_total_that_recurs_is_no_disagreement(tmp_path):
+    days, amounts = claims()
+    data = saved(tmp_path, days, np.where(amounts > 4000, amounts, 100))
+    run = on(data, days=5, reserve_level=0.7, realizations=10_000)
+    assert run.estimate("reserve") == 300
+    assert run.exact("reserve") == pytest.approx(300, rel=0.01)
+
+
+def test_claims_of_zero_are_left_out_and_counted(tmp_path):
+    days, amounts = claims()
+    amounts[5:8] = 0
+    run = on(saved(tmp_path, days, amounts))
+    assert run.exact("claims") == 397
+    assert "Left out 3 claims with an amount of zero" in run.text
+
+
+def test_a_period_too_large_to_simulate_still_has_a_reserve():
+    run = ran(NAME, true_rate=10_000, history_days=2, days=3650, true_sigma=0.5)
+    assert "simulation is left out" in run.text
+    assert 1 < run.exact("reserve") / run.exact("total_mean") < 1.001
+
+
+@pytest.mark.parametrize(
+    ("days", "amounts", "given", "message"),
+    [
+        (range(30), [1, -5, *range(1, 29)], {}, "row 3.*negative"),
+        (range(30), [1e20, *range(1, 30)], {}, "row 2.*another unit"),
+        (range(5), range(1, 6), {}, "5 claims.*at least 20"),
+        ([0] * 30, range(1, 31), {}, "one day"),
+        (range(30), [7] * 30, {}, "all the same"),
+        (range(30), range(1, 31), {"tail_threshold": 28}, "tail_threshold=28.*1 to 30"),
+    ],
+)
+def test_a_record_that_cannot_be_used_is_refused(tmp_path, days, amounts, given, message):
+    with pytest.raises(InputError, match=message):
+        on(saved(tmp_path, days, amounts), **given)
+
+
+@pytest.mark.parametrize(
+    ("given", "names"),
+    [
+        ({"true_rate": 1000}, "true_rate=1000.*history_days=3650"),
+        ({"columns": ["a", "b"]}, "columns.*data"),
+        ({"true_rate": 50_000, "history_days": 2, "days": 3650}, "days=3650.*100,000,000"),
+    ],
+)
+def test_a_conflict_names_its_parameters(given, names):
+    with pytest.raises(InputError, match=names):
+        ran(NAME, **given)
