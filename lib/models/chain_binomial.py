@@ -192,7 +192,7 @@ def _expose(x: Counts, risk: Floats, count: Counts, rng: np.random.Generator) ->
     # The others take one draw each.
     ends = np.cumsum(count * ~crowd)
     for first in range(0, ends[-1], _BATCH):
-        taken = np.diff(np.clip(ends, first, first + _BATCH), prepend=first)
+        taken = np.diff(np.clip(ends, first, first + _BATCH), prepend=first).astype(np.int64)
         before = np.repeat(x, taken)
         cells = before * width + rng.binomial(before, np.repeat(risk, taken))
         moves += np.bincount(cells, minlength=moves.size).reshape(moves.shape)
