@@ -78,13 +78,32 @@ def book(
         Path | None, typer.Option(metavar="DIR", help="Where the site goes. Default: _build/html.")
     ] = None,
     jobs: options.Jobs = None,
+    student: Annotated[
+        bool, typer.Option("--student", help="Questions and exercises only, in _build/student.")
+    ] = False,
 ) -> None:
     """Execute the chapters that changed, and build the site."""
     from lib.suite import console, site
     from lib.suite.project import Project
 
-    folder = site.build(Project.find(), file, out, jobs)
+    folder = site.build(Project.find(), file, out, jobs, student)
     console.out.print(f"The book is at {(folder / 'index.html').absolute()}")
+
+
+@app.command()
+def pdf(
+    file: options.BookFile = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where stochbook.pdf goes. Default: _build.")
+    ] = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Print the whole book, with its solutions. Needs Chromium."""
+    from lib.suite import console
+    from lib.suite.pdf import build
+    from lib.suite.project import Project
+
+    console.out.print(f"The PDF is at {build(Project.find(), file, out, jobs).absolute()}")
 
 
 def main() -> None:

@@ -17,8 +17,12 @@ def compute(
     chapter: Chapter,
     changed: Mapping[str, Any],
     figures: Literal["none", "stills", "all"] = "none",
+    finished: bool = True,
 ) -> Notebook:
-    """The notebook with what its Report showed and what it printed. Cells must be plain Python."""
+    """The notebook with what its Report showed and what it printed. Cells must be plain Python.
+
+    A notebook that is not `finished` needs no summary.
+    """
     notebook = with_values(chapter.notebook(), changed)
     outputs: list[dict[str, Any]] = []
 
@@ -31,7 +35,8 @@ def compute(
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             history.append(source(cell))
-            outputs = cell["outputs"] = []
+            outputs = []
+            cell["outputs"] = outputs
             cell["execution_count"] = len(history)
             with redirect_stdout(io.StringIO()) as printed:
                 exec(
@@ -43,7 +48,7 @@ def compute(
                     {"output_type": "stream", "name": "stdout", "text": printed.getvalue()}
                 )
     namespace.clear()  # functions and their globals form cycles, which would hold on to big arrays
-    return tidied(notebook, chapter.name, notebook["metadata"])
+    return tidied(notebook, chapter.name, notebook["metadata"]) if finished else notebook
 
 
 def with_values(notebook: Notebook, changed: Mapping[str, Any]) -> Notebook:
@@ -51,7 +56,7 @@ def with_values(notebook: Notebook, changed: Mapping[str, Any]) -> Notebook:
     cells = list(notebook["cells"])
     if changed:
         lines = ["# Parameters", *(f"{name} = {value!r}" for name, value in changed.items())]
-        injected = {
+        injected: dict[str, Any] = {
             "id": "injected-parameters",
             "cell_type": "code",
             "metadata": {"tags": ["injected-parameters"]},

@@ -18,7 +18,8 @@ from lib.inputs import InputError
 from lib.suite.chapter import Chapter, Notebook, facts, shown, tags
 from lib.suite.errors import Failure
 
-Task, Outcome = TypeVar("Task"), TypeVar("Outcome")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
 _kernels: set[Any] = set()
 _quiet = logging.Logger("stochbook.kernel", logging.CRITICAL)
 

@@ -69,8 +69,10 @@ def publish(folder: Path, files: Mapping[str, bytes], *, ours: bool = False) -> 
             (folder / name).parent.rmdir()
 
 
-def read_all(folder: Path) -> dict[str, bytes]:
-    """Every file under a folder that is not hidden, by its relative path."""
+def read_all(folder: Path, skip: str = "") -> dict[str, bytes]:
+    """Every file under a folder by its relative path, but none hidden or in the folder `skip`."""
     found = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
     visible = (path for path in found if not any(part.startswith(".") for part in path.parts))
-    return {path.as_posix(): (folder / path).read_bytes() for path in visible}
+    return {
+        path.as_posix(): (folder / path).read_bytes() for path in visible if path.parts[0] != skip
+    }

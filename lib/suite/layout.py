@@ -30,7 +30,8 @@ def shows(cell: Cell, *kinds: str) -> bool:
     return any(facts(output).get("kind") in kinds for output in cell.get("outputs", []))
 
 
-def _with_headings_apart(cells: Sequence[Cell]) -> Iterator[Cell]:
+def with_headings_apart(cells: Sequence[Cell]) -> Iterator[Cell]:
+    """The cells, with each heading taken out as a cell of the type "heading"."""
     for cell in cells:
         if cell["cell_type"] != "markdown":
             yield cell
@@ -50,7 +51,7 @@ def _with_headings_apart(cells: Sequence[Cell]) -> Iterator[Cell]:
 def groups(notebook: Notebook) -> list[Group]:
     """The page from top to bottom, without the cells that only set it up."""
     found: list[Group] = []
-    for cell in _with_headings_apart(notebook["cells"]):
+    for cell in with_headings_apart(notebook["cells"]):
         if SETUP & set(tags(cell)) and not shows(cell, "parameters", "prose"):
             continue
         kind = next((box for box in BOXES if box in tags(cell)), "")

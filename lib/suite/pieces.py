@@ -56,7 +56,7 @@ def output_blocks(output: Mapping[str, Any]) -> Blocks:
     if about.get("kind") == "caption":
         return []
     if about.get("kind") == "figure":
-        return _figure(svg_address(text(data["image/svg+xml"])), about)
+        return figure(svg_address(text(data["image/svg+xml"])), about)
     if about.get("kind") == "answer":
         return _answer(about["text"], about["results"])
     if about.get("kind") in ("summary", "parameters"):
@@ -65,7 +65,7 @@ def output_blocks(output: Mapping[str, Any]) -> Blocks:
         return [text(data.get("text/markdown") or data["text/latex"])]
     if "image/png" in data:
         address = "data:image/png;base64," + text(data["image/png"]).replace("\n", "")
-        return _figure(address, {"alt": "The figure that the code above draws.", "caption": ""})
+        return figure(address, {"alt": "The figure that the code above draws.", "caption": ""})
     if "application/vnd.jupyter.widget-view+json" in data:
         return []
     if "text/html" in data:
@@ -81,7 +81,7 @@ def svg_address(svg: str) -> str:
     return "data:image/svg+xml," + quote(swapped, safe=" /:=;,'()")
 
 
-def _figure(address: str, about: Mapping[str, Any]) -> Blocks:
+def figure(address: str, about: Mapping[str, Any]) -> Blocks:
     size = re.search(r"viewBox='0 0 ([\d.]+) ([\d.]+)'", address)
     shape = (
         f' width="{float(size[1]) * 4 / 3:.0f}" height="{float(size[2]) * 4 / 3:.0f}"'
@@ -110,14 +110,15 @@ def _slider(slider: Mapping[str, Any]) -> str:
 
 def _answer(sentence: str, entries: list[results.Record]) -> Blocks:
     words = wrapped("sb-main", [f"**Answer.** {sentence}"])
-    cards = wrapped("sb-side", [Html(_card(entry)) for entry in entries])
+    cards = wrapped("sb-side", [Html(card(entry)) for entry in entries])
     # A long stack of cards would leave the sentence's column empty, so those go below it.
     height = sum(2 if "estimate" in entry else 1 for entry in entries)
     shape = " sb-many" if height > 8 else " sb-row" if cards else ""
     return wrapped(f"sb-box sb-answer{shape}", words + cards)
 
 
-def _card(entry: results.Record) -> str:
+def card(entry: results.Record) -> str:
+    """One result, with its interval drawn."""
     exact, value, interval, verdict = results.columns(entry)
     label = f'<span class="sb-label">{escape(results.title(entry))}</span>'
     note = f'<div class="sb-note">{escape(entry["note"])}</div>' if "note" in entry else ""

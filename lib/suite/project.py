@@ -11,11 +11,14 @@ import yaml
 from lib.inputs import InputError, require
 from lib.inputs.errors import unknown
 from lib.suite.chapter import Chapter
+from lib.suite.files import read_all
 
 LIB = Path(__file__).parents[1]
 #: The book that came with the package. A wheel carries it inside `lib`.
 SHIPPED = LIB / "sources" if (LIB / "sources").is_dir() else LIB.parent
 CHAPTERS = "book/chapters"
+#: Holds the results at the defaults of those chapters that were built with other values.
+DEFAULTS = f"{CHAPTERS}/defaults.json"
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,12 @@ class Project:
 
     def chapter(self, chapter: str) -> Chapter:
         return Chapter.read(self.path(chapter))
+
+    def sources(self) -> dict[str, bytes]:
+        """All that the site is made from, apart from the notebooks."""
+        files = {name: (self.root / name).read_bytes() for name in ("_config.yml", "_toc.yml")}
+        written = read_all(self.root / "book", skip="chapters")
+        return files | {f"book/{name}": content for name, content in written.items()}
 
     def static(self, name: str) -> str:
         """A style sheet, script or template of the book."""

@@ -1,7 +1,7 @@
 """A page as one HTML file that needs no other."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 from importlib.metadata import distribution
@@ -14,7 +14,8 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from lib.suite.pieces import Html
 from lib.suite.project import Project
 
-Relink = Callable[[str], str | None]
+#: The site marks each page's own content with these, for the PDF to find it.
+BODY_START, BODY_END = "<!--sb-page-->", "<!--/sb-page-->"
 
 
 def mathjax() -> Path:
@@ -31,19 +32,12 @@ def _markdown() -> MarkdownIt:
     return MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=math)
 
 
-def _outside_only(address: str) -> str | None:
-    return address if re.match("https?:", address) else None
-
-
-def to_html(blocks: Iterable[str], relink: Relink = _outside_only) -> str:
-    """Blocks as HTML. `relink` gives a link's new address, or None to keep only its text."""
-
-    def link(found: re.Match[str]) -> str:
-        address = relink(found[1])
-        return f'<a href="{address}">{found[2]}</a>' if address else found[2]
+def to_html(blocks: Iterable[str]) -> str:
+    """Blocks as HTML. A link to another page of the book keeps only its text."""
 
     def rendered(markdown: str) -> str:
-        html = re.sub(r'(?s)<a href="([^"]*)">(.*?)</a>', link, _markdown().render(markdown))
+        html = _markdown().render(markdown)
+        html = re.sub(r'(?s)<a href="(?!https?:)[^"]*">(.*?)</a>', r"\1", html)
         return re.sub(r"(?s)<table>.*?</table>", r'<div class="sb-scroll">\g<0></div>', html)
 
     return "\n".join(block if isinstance(block, Html) else rendered(block) for block in blocks)

@@ -1,0 +1,92 @@
+"""What a student receives. It is built from a list of what may go in, and never from results."""
+
+import ast
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import yaml
+
+from lib.suite import layout
+from lib.suite.chapter import Cell, Chapter, Notebook, dumps, facts, shown, source, tags
+from lib.suite.compute import compute
+from lib.suite.project import CHAPTERS, Project, pages
+
+#: Besides the chapters, the pages that hold no answer.
+_PAGES = (f"{CHAPTERS}/", "book/parts/", "book/notation")
+_LANDING = "book/student.md"
+
+
+def starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
+    """The opening, the parameters, and each question and exercise with an empty cell to work in."""
+    notebook = chapter.notebook()
+    cells: list[Cell] = []
+    heading, opening = None, True
+    for cell in layout.with_headings_apart(notebook["cells"]):
+        asks = cell["cell_type"] == "markdown" and {"question", "exercise"} & set(tags(cell))
+        if cell["cell_type"] == "heading" and not source(cell).startswith("# "):
+            heading, opening = cell if source(cell).startswith("## ") else heading, False
+        elif cell["cell_type"] == "code" and layout.SETUP & set(tags(cell)):
+            code = (
+                _with_defaults(source(cell), changed)
+                if "parameters" in tags(cell)
+                else source(cell)
+            )
+            cells += [*_prose(heading), _code(code, tags(cell))]
+            heading = None
+        elif asks:
+            cells += [*_prose(heading), *_prose(cell), _code("", [])]
+            heading = None
+        elif opening and cell["cell_type"] != "code" and set(tags(cell)) <= {"goals"}:
+            cells += _prose(cell)
+    kept = {name: notebook["metadata"].get(name, {}) for name in ("kernelspec", "language_info")}
+    numbered = [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)]
+    return {"cells": numbered, "metadata": kept, "nbformat": 4, "nbformat_minor": 5}
+
+
+def _prose(cell: Cell | None) -> list[Cell]:
+    if cell is None:
+        return []
+    return [{"cell_type": "markdown", "metadata": {"tags": tags(cell)}, "source": source(cell)}]
+
+
+def _code(code: str, cell_tags: list[str]) -> Cell:
+    empty: Cell = {"cell_type": "code", "outputs": [], "execution_count": None}
+    return empty | {"metadata": {"tags": cell_tags}, "source": code}
+
+
+def _with_defaults(cell: str, values: Mapping[str, Any]) -> str:
+    """A parameters cell with `values` as its defaults, and without the ranges of handouts."""
+    lines = cell.encode().split(b"\n")
+    for node in reversed(ast.parse(cell).body):
+        if isinstance(node, ast.AnnAssign) and (name := ast.unparse(node.target)) in values:
+            last = (node.end_lineno or node.lineno) - 1
+            declared = f"{name}: {ast.unparse(node.annotation)} = {values[name]!r}".encode()
+            lines[node.lineno - 1 : last + 1] = [declared + lines[last][node.end_col_offset :]]
+    return re.sub(r"(?m);\s*vary \S+\s*?$", "", b"\n".join(lines).decode())
+
+
+def sheet(name: str, start: Notebook) -> Notebook:
+    """A starter notebook with its table of parameters shown."""
+    notebook = compute(Chapter(name, dumps(start)), {}, finished=False)
+    for output in shown(notebook, "parameters"):
+        del facts(output)["command"]  # that command would print the answers
+    return notebook
+
+
+def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> dict[str, bytes]:
+    """The sources of the student edition."""
+    sources = project.sources()
+
+    def pruned(entry: Any) -> Any:
+        if isinstance(entry, list):
+            return [pruned(e) for e in entry if any(p.startswith(_PAGES) for p in pages(e))]
+        return {key: pruned(v) if isinstance(v, list) else v for key, v in entry.items()}
+
+    toc = pruned(project.toc)
+    files = {n: c for n, c in sources.items() if n.startswith((*_PAGES, "book/static/", "_config"))}
+    files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": sources[_LANDING]}
+    for chapter, changed in wanted:
+        notebook = sheet(chapter.name, starter(chapter, changed))
+        files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(notebook)
+    return files
