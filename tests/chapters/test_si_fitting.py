@@ -1,0 +1,147 @@
+import datetime
+
+import numpy as np
+import pytest
+from support import executed, ran, shared_data
+
+from lib.estimate import stream
+from lib.inputs import InputError
+from lib.models.si import SI
+
+METHODS = ("differences", "logit", "nonlinear", "likelihood")
+SEEN = SI(1000, 3e-4, 10).simulate(30, rng=stream(1, "table"))[0]
+
+
+@pytest.fixture
+def fitted(tmp_path):
+    """Runs the chapter on a table of these columns."""
+
+    def run(times, values, header="day,cases", separator=",", figures="none", **given):
+        rows = [f"{time}{separator}{value}" for time, value in zip(times, values, strict=True)]
+        (tmp_path / "cases.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+        return ran("si_fitting", figures, data=str(tmp_path / "cases.csv"), bootstrap=50, **given)
+
+    return run
+
+
+def estimates(run):
+    return [run.estimate(f"p.{method}") for method in METHODS]
+
+
+def test_every_method_comes_near_the_truth():
+    run = executed("si_fitting")
+    assert estimates(run) == pytest.approx([1e-4] * 4, rel=0.15)  # about four standard errors
+    assert run.exact("initial.logit") == run.exact("initial.nonlinear") == 10
+
+
+def test_textbook_intervals_are_far_too_narrow_and_the_others_are_not():
+    run = executed("si_fitting")
+    assert max(run.estimate("coverage.logit"), run.estimate("coverage.nonlinear")) < 0.3
+    assert run.estimate("coverage.likelihood") == pytest.approx(0.95, abs=0.04)
+    assert all(run.estimate(f"coverage.{method}.bootstrap") > 0.9 for method in METHODS)
+
+
+def test_a_large_bias_is_measured_and_is_no_bug():
+    run = ran("si_fitting", population=10**6, p=8e-7, initial_infected=1000, days=20)
+    assert run.estimate("bias.nonlinear") < -0.1
+    assert abs(run.estimate("bias.likelihood")) < 0.001
+
+
+def test_nists_certified_fit():
+    run = ran("si_fitting", data=shared_data("nist_rat42.csv"), fit_population=True)
+    found = [run.estimate(f"{name}.nonlinear") for name in ("population", "offset", "rate")]
+    assert found == pytest.approx([72.462237576, 2.6180768402, 0.067359200066], rel=1e-7)
+    assert run.exact("residual_squares.nonlinear") == pytest.approx(8.0565229338, rel=1e-9)
+    assert "not whole numbers" in run.results["p.likelihood"]["note"]
+    assert "not evenly spaced" in run.results["p.differences"]["note"]
+
+
+def test_ebola_fits_and_the_model_is_found_wanting():
+    path = shared_data("ebola_sierra_leone_2014.csv")
+    run = ran("si_fitting", data=path, counts="new", fit_population=True)
+    # The published fit has another error law, so it is only near.
+    assert run.estimate("population.nonlinear") == pytest.approx(9574, rel=0.05)
+    assert run.estimate("rate.nonlinear") == pytest.approx(9.40, rel=0.15)
+    assert "not adequate" in run.text
+
+
+def test_dates_new_cases_and_named_columns_give_the_same_fit(fitted):
+    plain = estimates(fitted(range(31), SEEN))
+    dates = [datetime.date(2020, 2, 20) + datetime.timedelta(day) for day in range(31)]
+    assert estimates(fitted(dates[::-1], SEEN[::-1], "Date;Total", ";")) == plain
+    assert estimates(fitted(range(31), np.diff(SEEN, prepend=0), counts="new")) == plain
+    assert estimates(fitted(SEEN, range(31), "a,b", columns=["b", "a"])) == plain
+    assert estimates(fitted(range(2000, 2031), SEEN)) == plain
+
+
+def test_thousands_separators_in_whole_counts(fitted):
+    values = [12, 95, 611, 1234, 1893, 1987]
+    marked = fitted(range(6), [f'"{value:,}"' for value in values], population=2000)
+    assert estimates(marked) == estimates(fitted(range(6), values, population=2000))
+
+
+def test_gaps_and_days_before_the_first_case_are_left_out_and_counted(fitted):
+    days = np.delete(np.arange(31), [7, 8, 20])
+    run = fitted([-2, -1, *days], [0, 0, *SEEN[days]])
+    assert "longer or shorter than the usual one (2)" in run.text
+    assert run.exact("days_left_out.logit") == 2 + (SEEN[days] == 1000).sum()
+    assert run.results["p.nonlinear"]["method"] == "bootstrap"
+
+
+def test_early_growth_does_not_identify_the_population(fitted):
+    run = fitted(range(10), 2 ** np.arange(10), fit_population=True, figures="stills")
+    assert "can't identify N" in run.results["population.nonlinear"]["note"]
+    assert not any("estimate" in run.results[f"p.{method}"] for method in METHODS)
+    assert run.estimate("rate.nonlinear") == pytest.approx(np.log(2))
+
+
+def test_counts_that_are_too_smooth_are_pointed_out(fitted):
+    assert "smoothed" in fitted(range(31), SI(1000, 3e-4, 10).expected_map(30).round()).text
+
+
+def test_a_header_stays_text(fitted):
+    text = fitted(range(31), SEEN, "<script>$a$,`b`|{ref}").text
+    assert not any(sign in text for sign in ("<script>", "$a$", "`b`", "{ref}"))
+    assert "&#60;script&#62;" in text
+
+
+@pytest.mark.parametrize(
+    ("times", "values", "message"),
+    [
+        ([0, 1, 2], [5, 9, 7], "(?s)row 4.*cannot fall.*counts=new"),
+        ([0, 1, 1], [5, 6, 7], "row 4.*also in row 3"),
+        ([0, 1, 2], [-5, 6, 7], "row 2.*negative"),
+        ([0, 1, 2], [5, 6, 1001], "(?s)row 4.*population=1000.*fit_population=true"),
+        ([0, 1, 2], [0, 0, 0], "no case"),
+        ([0, 1], [5, 6], "at least 3"),
+        (range(10_001), [1] * 10_001, "the limit is 10,000"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_cause(fitted, times, values, message):
+    with pytest.raises(InputError, match=message):
+        fitted(times, values)
+
+
+def test_no_new_case_gives_an_upper_bound():
+    results = ran("si_fitting", p=0).results
+    assert results["p.likelihood"]["estimate"] == 0 < results["p.likelihood"]["high"]
+    assert "left out" in results["p.logit"]["note"]
+
+
+def test_no_first_case_leaves_every_method_out():
+    results = ran("si_fitting", initial_infected=0).results
+    assert all("left out" in results[f"p.{method}"]["note"] for method in METHODS)
+
+
+@pytest.mark.parametrize(
+    ("given", "both"),
+    [
+        ({"population": 5}, "initial_infected=10.*population=5"),
+        ({"counts": "weekly"}, "counts=weekly.*cumulative or new"),
+        ({"counts": "new"}, "counts=new.*data"),
+        ({"bootstrap": 10_000, "days": 101}, "bootstrap=10000.*days=101"),
+    ],
+)
+def test_a_conflict_names_both_parameters(given, both):
+    with pytest.raises(InputError, match=both):
+        ran("si_fitting", **given)
