@@ -39,13 +39,16 @@ def draw_chain(
         ax.add_patch(Circle(_xy(place), RADIUS, facecolor=edge + "22", edgecolor=edge, lw=1.8))
         size = float(np.clip(44 / max(len(name), 1) * min(1, 4 / n), 6.5, 12))
         ax.text(*_xy(place), name, ha="center", va="center", size=size, parse_math=False)
+    # Labels beside the arrows would meet in the middle of the circle, so these stand on them.
+    crowded = not row and np.count_nonzero(flow[~np.eye(n, dtype=bool)] > 0) > n
     for i, j in zip(*np.nonzero(flow > 0), strict=True):
         if i == j:
             curve, side = _loop(places[i], outwards[i]), outwards[i]
         else:
             bend = 0.22 if flow[j, i] > 0 or (row and abs(i - j) > 1) or n > 3 else 0.0
             curve, side = _arc(places[i], places[j], bend)
-        _arrow(ax, curve, side, label(i, j) if label else num(flow[i, j]))
+        text = label(i, j) if label else num(flow[i, j])
+        _arrow(ax, curve, 0 if crowded and i != j else side, text)
     ax.margins(0.12)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -68,15 +71,18 @@ def _arc(start: complex, end: complex, bend: float) -> tuple[Any, complex]:
 
 
 def _arrow(ax: Any, curve: Any, side: complex, text: str) -> None:
+    """An arrow with its text to one `side`, or for a side of 0 on the arrow, near its start."""
     ax.plot(curve.real[:-2], curve.imag[:-2], color=INK, lw=1.1)
     head = {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 13}
     ax.annotate("", _xy(curve[-1]), _xy(curve[-4]), arrowprops=head)
     ax.annotate(
         text,
-        _xy(curve[len(curve) // 2]),
+        _xy(curve[len(curve) // 2 if side else 3 * len(curve) // 10]),
         xytext=_xy(4 * side),
         textcoords="offset points",
         ha="left" if side.real > 0.3 else "right" if side.real < -0.3 else "center",
         va="bottom" if side.imag > 0.3 else "top" if side.imag < -0.3 else "center",
-        size=9.5,
+        size=9.5 if side else 8.5,
+        bbox=None if side else {"facecolor": "white", "edgecolor": "none", "pad": 1},
+        zorder=4,
     )

@@ -1,0 +1,90 @@
+"""Where the runs of a finite chain end, and when: exactly, and by simulation at a bounded cost.
+
+A `flow` is a square matrix of transition chances or of rates. Its diagonal is ignored.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lib.models import elimination
+from lib.models.elimination import Floats
+from lib.models.finite_chain import Indices, Jumps
+
+#: A simulation aims at no more jumps than this, over all its runs.
+MOST_JUMPS = 10_000_000
+#: A trial of this many runs finds the cost, and is given up after this many jumps of one run.
+TRIAL_RUNS, TRIAL_JUMPS = 100, 20_000
+
+
+def ending_chances(flow: Floats, start: int) -> Floats:
+    """The chance of ending in each closed class, in the order of their first states."""
+    closed = [members for members, shut in elimination.communicating_classes(flow) if shut]
+    inside = np.array([start in members for members in closed])
+    if inside.any() or len(closed) == 1:
+        return np.asarray(inside | (len(closed) == 1), dtype=float)
+    # Merge each class into one state that leads back to the start at rate 1. The long-run time
+    # there is then proportional to the chance that we want, and one elimination gives them all.
+    passing = np.setdiff1d(np.arange(len(flow)), np.concatenate(closed))
+    k, rows = len(closed), flow[passing]
+    merged = np.zeros((k + len(passing),) * 2)
+    merged[k:] = np.column_stack([*(rows[:, c].sum(axis=1) for c in closed), rows[:, passing]])
+    merged[:k, k + np.searchsorted(passing, start)] = 1
+    shares = elimination.stationary_laws(merged)[0, :k]
+    return np.asarray(shares / shares.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Endings:
+    """Each run's last `state`, and the `time` at which it entered that state."""
+
+    state: Indices
+    time: Floats
+
+
+def simulate_endings(
+    flow: Floats,
+    first: Floats,
+    *,
+    continuous: bool,
+    until: float = math.inf,
+    stop: NDArray[np.bool_] | None = None,
+    runs: int,
+    rng: np.random.Generator,
+) -> Endings | None:
+    """Run from the law `first` to time `until`, or to a state in `stop` or with no way out.
+
+    Whole stays are drawn, so a long one costs no more than a short one. If the runs make many
+    jumps there are fewer than `runs` of them, and if they make too many the result is None. No
+    run is ever cut short, since that would bias the times.
+    """
+    jumps = Jumps(flow)
+    moving = (jumps.leaving > 0) & (True if stop is None else ~stop)
+    with np.errstate(divide="ignore", over="ignore"):
+        # A geometric stay is an exponential one of this rate, rounded up.
+        rate = jumps.leaving if continuous else -np.log1p(-np.minimum(jumps.leaving, 1))
+        mean_stay = np.minimum(1 / np.abs(rate), 1e300)
+
+    def attempt(size: int, rounds: int, budget: int) -> tuple[Endings | None, int]:
+        state, time = rng.choice(len(flow), size, p=first), np.zeros(size)
+        going, spent = np.flatnonzero(moving[state]), 0
+        for _ in range(rounds):
+            stay = rng.standard_exponential(going.size) * mean_stay[state[going]]
+            later = time[going] + (stay if continuous else np.floor(stay) + 1)
+            going, later = going[later <= until], later[later <= until]
+            state[going], time[going] = jumps.draw(state[going], rng), later
+            spent += going.size
+            going = going[moving[state[going]]]
+            if not going.size:
+                return Endings(state, time), spent
+            if spent > budget:
+                break
+        return None, spent
+
+    trial, spent = attempt(TRIAL_RUNS, TRIAL_JUMPS, MOST_JUMPS)
+    if trial is None:
+        return None
+    affordable = MOST_JUMPS * TRIAL_RUNS // max(spent, 1)
+    return attempt(min(runs, affordable), 5 * TRIAL_JUMPS, 2 * MOST_JUMPS)[0]

@@ -1,0 +1,209 @@
+import datetime
+import math
+from fractions import Fraction
+
+import numpy as np
+import openpyxl
+import pytest
+from support import executed, ran, shared_data
+
+from lib.inputs import InputError
+
+NAME = "markov_chain"
+ALOFI = {"0": 0.5008871, "1-5": 0.2693656, "6+": 0.2297473}
+QUICK = {"runs": 500, "resamples": 100}
+
+
+def of(matrix, figures="none", **given):
+    return ran(NAME, figures, matrix=matrix, **QUICK | given)
+
+
+@pytest.fixture
+def run_on(tmp_path):
+    def run(content, figures="none", name="chain.csv", **given):
+        if isinstance(content, list):
+            book = openpyxl.Workbook()
+            for row in content:
+                book.active.append(row)
+            book.save(tmp_path / name)
+        else:
+            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return ran(NAME, figures, data=str(tmp_path / name), **QUICK | given)
+
+    return run
+
+
+def test_alofi():
+    run = executed(NAME)
+    counts = [(362, 126, 60), (136, 90, 68), (50, 79, 124)]
+    p = np.array([[Fraction(count, sum(row)) for count in row] for row in counts])
+    for (state, share), chance in zip(ALOFI.items(), p[0] @ p @ p, strict=True):
+        assert run.exact(f"stationary.{state}") == pytest.approx(share, abs=5e-8)
+        assert run.exact(f"law_at_horizon.{state}") == pytest.approx(float(chance))
+    wait = (1 - p[1, 1] + p[0, 1]) / ((1 - p[0, 0]) * (1 - p[1, 1]) - p[0, 1] * p[1, 0])
+    assert run.exact("hitting_time") == pytest.approx(float(wait))
+    assert run.exact("closed_classes") == run.exact("period") == 1
+    assert run.exact("hitting_probability") == 1
+    interval = run.results["from_data.hitting_time"]
+    assert interval["low"] < wait < interval["high"]
+
+
+def test_the_alofi_sequence_gives_the_default_counts():
+    assert ran(NAME, data=shared_data("alofi_rain.csv")).results == executed(NAME).results
+
+
+def test_a_generator():
+    run = of([[-2, 2], [3, -3]], "stills", states=["up", "down"], horizon=0.1)
+    assert run.exact("stationary.down") == pytest.approx(0.4)
+    assert run.exact("law_at_horizon.down") == pytest.approx(0.4 * (1 - math.exp(-0.5)))
+    assert run.exact("hitting_time") == pytest.approx(0.5)
+    assert "exact" not in run.results["period"]
+
+
+def test_a_periodic_chain():
+    run = of([[0, 1, 0], [0, 0, 1], [1, 0, 0]], horizon=1_000_000)
+    assert (run.exact("period"), run.exact("law_at_horizon.1")) == (3, 1)
+    assert "never will" in run.text
+
+
+def test_rows_that_nearly_sum_to_one_are_mended_with_a_note():
+    run = of([[0.5, 0.49999], [0.2, 0.8]])
+    assert "sums to 0.99999" in run.text
+    assert run.exact("hitting_time") == pytest.approx(0.99999 / 0.49999, rel=1e-12)
+
+
+def test_two_closed_classes_have_two_laws():
+    run = of([[0, 0.25, 0, 0.75], [0, 0.5, 0.5, 0], [0, 1, 0, 0], [0, 0, 0, 1]], "stills")
+    assert run.exact("closed_classes") == 2
+    assert not [key for key in run.results if key.startswith("stationary.")]
+    assert run.exact("stationary_in_class_1.1") == pytest.approx(2 / 3)
+    assert run.exact("stationary_in_class_2.3") == 1
+    assert run.exact("long_run_share.2") == pytest.approx(1 / 12)
+    assert (run.exact("hitting_probability"), run.exact("hitting_time")) == (0.75, math.inf)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "mean", "simulated"),
+    [
+        ([[1 - 1e-12, 1e-12], [0, 1]], 1e12, True),
+        ([[-1e-12, 1e-12], [0, 0]], 1e12, True),
+        ([[0, 1, 0], [1 - 1e-12, 0, 1e-12], [0, 0, 1]], 2e12, False),
+        # No run finds the trap that makes the mean, and that is no disagreement.
+        ([[0.5, 1e-6, 0.5 - 1e-6], [0, 1 - 1e-12, 1e-12], [0, 0, 1]], 2_000_002, True),
+    ],
+)
+def test_a_tiny_chance_of_leaving(matrix, mean, simulated):
+    run = of(matrix)
+    assert run.exact("hitting_probability") == 1
+    assert run.exact("hitting_time") == pytest.approx(mean, rel=1e-12)
+    assert ("estimate" in run.results["hitting_time"]) == simulated != ("left out" in run.text)
+
+
+def test_one_state_and_a_target_out_of_reach():
+    assert of([[1]], "stills").exact("hitting_time") == 0
+    assert of([[1, 0], [0, 1]]).exact("hitting_probability") == 0
+
+
+def test_a_state_called_none_can_be_the_start():
+    run = of([[1, 3], [2, 2]], states=["some", "none"], start="none", target="some")
+    assert run.exact("hitting_time") == 2
+
+
+def test_a_thousand_states_stay_readable(run_on):
+    run = run_on("state\n" + "".join(f"{k % 1000}\n" for k in range(3001)), "stills")
+    assert run.exact("period") == 1000
+    assert run.exact("stationary.999") == pytest.approx(0.001)
+    assert run.exact("hitting_time") == 999
+    assert len(run.text) < 10_000
+
+
+DAYS = list(enumerate(["0", "0", "2-8", "9+", "0", "2-8", "2-8", "0", "9+", "9+", "0"], 1))
+LINES = [f"{day},{state}\n" for day, state in DAYS]
+FORMS = {
+    "unsorted": "day,wind\n" + "".join(LINES[::2] + LINES[1::2]),
+    "resaved": "Wind\n\n DAY ;Wind;Note\n".encode("utf-16")
+    + "\r\n".join(line.replace(",", ";") for line in LINES).encode("utf-16-le"),
+    "states alone": "".join(f"{state}\n" for _, state in DAYS),
+    "double spaced": "wind\n" + "".join(f"{state}\n\n" for _, state in DAYS),
+    "months": [["Month", "Wind"], *([datetime.date(2020, k, 1), state] for k, state in DAYS)],
+    "row numbers": "id,wind\n" + "".join(LINES),
+    "counts": ",0,2-8,9+\n0,1,2,1\n2-8,1,1,1\n9+,2,0,1",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_chain(run_on, form):
+    clean = of([[1, 2, 1], [1, 1, 1], [2, 0, 1]], states=["0", "2-8", "9+"])
+    assert run_on(FORMS[form]).results == clean.results
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "state\na\nb\na\nNA\na\nb",
+        "state\na\nb\na\n\na\nb",
+        "day,state\n1,a\n2,b\n3,a\n5,a\n6,b",
+        "day,state\n1,a\n2,b\n3,a\n4,\n5,a\n6,b",
+        "day,state\n1,a\n2,b\n3,a\n,a\n5,a\n6,b",
+        "id,day,state\nx,1,a\ny,1,a\nx,2,b\ny,2,b\nx,3,a",
+    ],
+)
+def test_no_transition_is_counted_across_a_gap(run_on, content):
+    run = run_on(content)
+    assert run.exact("period") == 2
+    assert "3 transitions in all" in run.text
+    assert "no transition is counted" in run.text.lower()
+
+
+def test_a_square_sequence_is_no_matrix(run_on):
+    assert "of 1 transition in all" in run_on("day,state\n1,0\n2,1").text
+
+
+def test_names_stay_text(run_on):
+    names = ["<script>x</script>", "$\\frac$ | `b`", "{ref}`c` 雨"]
+    rows = "".join(f"{names[k]}\n" for k in (0, 1, 2, 0, 2, 1, 0, 0))
+    for count in (8, 2):  # with and without a name that the figures' font lacks
+        content = "state\n" + "".join(rows.splitlines(keepends=True)[:count]) + f"{names[0]}\n"
+        run = run_on(content, "stills", "<i>$a$.csv")
+        assert f"stationary.{names[1]}" in run.results
+        assert "&#60;script&#62;" in run.text
+        assert not any(sign in run.text for sign in ("<script", "<i>", "\\frac", "`", "$a$"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("day,rain\n1,0\n2,05-Jan\n3,6+\n4,0", "row 3.*into a date"),
+        ("day,rain\n1,0\n2,43835\n3,6+\n4,0\n5,6+", "row 3.*into a date"),
+        ([["day", "rain"], [1, 0], [2, datetime.date(2020, 1, 5)], [3, "6+"]], "row 3.*a date"),
+        (",0,Jan-05\n0,1,2\nJan-05,3,4", "Jan-05.*into a date"),
+        ("day,state\n1,a\n2,b\n2,a", "row 4.*also in row 3"),
+        ("Tag,Wetter\n3,a\n1,b\n2,a\n4,b", "column 1 may hold times"),
+        ("day,state\n1,a\n2,NA\n3,b\n4,NA", "no transition to count"),
+        ("0.5,0.5,0\n0.1,0.2,0.7", "not square"),
+        ("state\n" + "".join(f"s{k}\n" for k in range(1001)), "limit is 1,000"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_files_that_are_refused(run_on, content, message):
+    with pytest.raises(InputError, match=message):
+        run_on(content)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "given", "message"),
+    [
+        ([[0.5, 0.4], [0.2, 0.8]], {}, "state '0' sums to 0.9"),
+        ([[0.9, 0.5], [0.1, 0.5]], {}, "swap the rows"),
+        ([[-1, 2], [1, -1]], {}, "sums to 1, not to 0"),
+        ([[1.5, -0.5], [0, 1]], {}, "negative entry"),
+        ([[1, 0]], {}, "must be square"),
+        ([[1]], {"states": ["a", "b"]}, "one name for each"),
+        ([[1]], {"states": ["a", "a"]}, "twice"),
+        ([[1]], {"target": "x"}, "target=x is not a state"),
+        ([[1]], {"data": __file__}, "only one"),
+    ],
+)
+def test_parameters_that_are_refused(matrix, given, message):
+    with pytest.raises(InputError, match=message):
+        of(matrix, **given)
