@@ -62,6 +62,12 @@ def test_the_chance_of_infection_is_capped_and_the_page_says_so():
     assert "capped at 1" not in executed("measles").text
 
 
+def test_only_the_smaller_town_always_peaks_earlier_than_with_no_vaccine():
+    text = executed("measles").text
+    assert "The smaller town peaks earlier than that at 10%, 60% and 80% vaccinated" in text
+    assert "keeps its vaccinated does so at 80% vaccinated" in text
+
+
 def test_no_initial_case():
     run = ran("measles", "stills", initial_infected=0, **QUICK)
     assert run.estimate("peak_size") == 0
@@ -79,6 +85,11 @@ def test_chances_of_zero_and_one():
         ({"burn_in_years": 20}, "burn_in_years=20.* years=20"),
         ({"vaccinated_shares": [0.99]}, "vaccinated_shares.*initial_infected=50"),
         ({"population": 10}, "initial_infected=50.*population=10"),
+        ({"runs": 10_000, "years": 21}, "runs=10000.*years=21"),
+        (
+            {"outbreaks": 100_000, "vaccinated_shares": [0.1] * 6},
+            "outbreaks=100000.*days=300.*7 scenarios.*vaccinated_shares",
+        ),
     ],
 )
 def test_a_conflict_names_both_parameters(given, both):
