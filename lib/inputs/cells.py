@@ -26,8 +26,10 @@ _DIGITS = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '"
 
 
 def quoted(text: str) -> str:
-    """A cell as a message shows it."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
+    """A cell as a message shows it. Only what can't be printed is escaped."""
+    brief = text if len(text) <= 40 else text[:39] + "…"
+    shown = "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in brief)
+    return f'"{shown}"' if "'" in shown else f"'{shown}'"
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Texts:
     label: str  # what messages call the column
 
     def error(self, index: int, problem: str) -> InputError:
+        """The refusal of one cell. `problem` follows its value in the message."""
         where = f"{self.file}, row {self.rows[index]}, {self.label}"
         return InputError(f"{where}: {quoted(self.cells[index])} {problem}")
 
@@ -67,6 +70,7 @@ def number(text: str, mark: str = ".") -> float | None:
 
 
 def is_number(text: str) -> bool:
+    """Whether `text` is a number with either decimal mark."""
     return number(text, ".") is not None or number(text, ",") is not None
 
 
@@ -163,6 +167,7 @@ def _settle(
 
 
 def is_chain(text: str) -> bool:
+    """Whether `text` is a chain of cases, such as 1-2-0."""
     return bool(re.fullmatch(r"(0|[1-9]\d{0,2})( *(-|–|—|->|→) *(0|[1-9]\d{0,2}))*", text))
 
 

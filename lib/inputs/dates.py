@@ -94,6 +94,7 @@ def _split(text: str) -> tuple[str, int, int]:
 
 
 def is_date(text: str) -> bool:
+    """Whether `text` is a date in some order of day, month and year."""
     day = _split(text)[0]
     return len(day) < 50 and any(_day(day, order) is not None for order in _ORDERS)
 

@@ -50,10 +50,10 @@ def _is_value(cell: str) -> bool:
     return bool(code) or is_number(cell) or is_date(cell)
 
 
-def find_header(grid: Grid, names: Collection[str]) -> tuple[int | None, int]:
+def find_header(grid: Grid, names: Collection[str], line: str) -> tuple[int | None, int]:
     """The index of the header row, if there is one, and of the first row of data.
 
-    `names` are the keys of the headers that are expected.
+    `names` are the keys of the headers that are expected, and `line` is a header to suggest.
     """
     sample = grid.cells[: max(HEADER_DEPTH, min(2000, 20_000 // grid.cells.shape[1]))]
     filled = (sample != "").sum(axis=1)
@@ -80,7 +80,7 @@ def find_header(grid: Grid, names: Collection[str]) -> tuple[int | None, int]:
         raise InputError(
             f"{grid.name}, row {grid.rows[first]}: cannot tell whether "
             f"{quoted(next(filter(None, sample[first])))} is a header or data.\n"
-            f"Give the table a header row that uses the names {listed(list(names))}."
+            f"If it is data, add a header line: {line}. If not, change the header to that."
         )
     return header, start
 
@@ -151,7 +151,7 @@ def find_body(
 
 
 def _is_units(row: np.ndarray, typed: list[int]) -> bool:
-    if all(_BRACKETS.fullmatch(cell) for cell in row if cell):
+    if all(_BRACKETS.fullmatch(cell) or (typed and cell == "-") for cell in row if cell):
         return True
     given = [cell for cell in row[typed] if cell.lower() not in MISSING]
     wordy = given and not any(re.search(r"\d", cell) for cell in given)

@@ -13,6 +13,10 @@ from lib.inputs.errors import InputError, require
 from lib.inputs.layout import key, listed, words
 
 
+class UnclearColumns(InputError):
+    """Neither the headers nor the cells tell which column is which."""
+
+
 @dataclass(frozen=True)
 class Role:
     """A column to look for, under its name or else its synonyms, in that order.
@@ -30,6 +34,7 @@ class Role:
 
     @property
     def keys(self) -> list[str]:
+        """The headers that name this role, without case or punctuation."""
         return [key(name) for name in (self.name, *self.synonyms)]
 
 
@@ -61,6 +66,7 @@ def content(column: np.ndarray) -> str:
 
 
 def label(headers: Sequence[str], index: int) -> str:
+    """What messages call a column: its header, or else its number."""
     return f"column {quoted(headers[index]) if headers[index] else index + 1}"
 
 
@@ -137,11 +143,11 @@ def find(file: str, headers: list[str], body: np.ndarray, roles: Sequence[Role])
         placed = _place(lost, {i: holds[i] for i in free()})
         if not placed and (bare := [i for i, k in enumerate(keys) if k and holds[i] == "nothing"]):
             cure += f". There are no values in {label(headers, bare[0])}"
-        require(
-            placed,
-            f"{file}: cannot tell which column holds {' and '.join(r.name for r in lost)}. "
-            f"{_choices(headers)}\nUse the header {lost[0].name!r}, or {cure}.",
-        )
+        if not placed:
+            raise UnclearColumns(
+                f"{file}: cannot tell which column holds {' and '.join(r.name for r in lost)}. "
+                f"{_choices(headers)}\nUse the header {lost[0].name!r}, or {cure}."
+            )
         found |= placed
     for role in (role for role in roles if role not in found and role.kind in ("date", "time")):
         if len(matches := [i for i in free() if holds[i] == "date"]) == 1:

@@ -98,6 +98,7 @@ def split(grid: Grid) -> _Parts | None:
 
 
 def read_square(grid: Grid) -> Square:
+    """The matrix in a grid, with its columns in the order of its rows."""
     parts = split(grid)
     if parts is None:
         raise InputError(

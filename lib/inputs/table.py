@@ -156,7 +156,8 @@ class Table:
         grid = self.grid
         names = [layout.key(str(name)) for name in columns or () if not str(name).isdecimal()]
         names += [name for role in roles for name in role.keys]
-        header, start = layout.find_header(grid, list(dict.fromkeys(names)))
+        needed = [role for role in roles if not role.optional] or roles[-grid.cells.shape[1] :]
+        header, start = layout.find_header(grid, set(names), ", ".join(r.name for r in needed))
         require(start < len(grid.cells), f"{grid.name} has a header but no rows of data.")
         headers = [""] * grid.cells.shape[1] if header is None else list(grid.cells[header])
         if columns:

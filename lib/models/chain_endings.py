@@ -1,4 +1,4 @@
-"""Where the runs of a finite chain end, and when: exactly, and by simulation at a bounded cost.
+"""Where the runs of a finite chain end, and when, by simulation at a bounded cost.
 
 A `flow` is a square matrix of transition chances or of rates. Its diagonal is ignored.
 """
@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lib.models import elimination
 from lib.models.elimination import Floats
 from lib.models.finite_chain import Indices, Jumps
 
@@ -17,23 +16,6 @@ from lib.models.finite_chain import Indices, Jumps
 MOST_JUMPS = 10_000_000
 #: A trial of this many runs finds the cost, and is given up after this many jumps of one run.
 TRIAL_RUNS, TRIAL_JUMPS = 100, 20_000
-
-
-def ending_chances(flow: Floats, start: int) -> Floats:
-    """The chance of ending in each closed class, in the order of their first states."""
-    closed = [members for members, shut in elimination.communicating_classes(flow) if shut]
-    inside = np.array([start in members for members in closed])
-    if inside.any() or len(closed) == 1:
-        return np.asarray(inside | (len(closed) == 1), dtype=float)
-    # Merge each class into one state that leads back to the start at rate 1. The long-run time
-    # there is then proportional to the chance that we want, and one elimination gives them all.
-    passing = np.setdiff1d(np.arange(len(flow)), np.concatenate(closed))
-    k, rows = len(closed), flow[passing]
-    merged = np.zeros((k + len(passing),) * 2)
-    merged[k:] = np.column_stack([*(rows[:, c].sum(axis=1) for c in closed), rows[:, passing]])
-    merged[:k, k + np.searchsorted(passing, start)] = 1
-    shares = elimination.stationary_laws(merged)[0, :k]
-    return np.asarray(shares / shares.sum())
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,23 +1,18 @@
 """Estimating a Markov chain from the transitions that it was seen to make."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from lib.estimate import Estimate, proportion_interval
 from lib.models.elimination import Floats
 
-
-def count_transitions(sequence: ArrayLike, linked: ArrayLike, states: int) -> NDArray[np.intp]:
-    """How often state i is followed by j, at [i, j]. A state of −1 was not observed.
-
-    `linked[k]` says whether entries k and k + 1 are one step apart. No pair spans a gap.
-    """
-    x = np.asarray(sequence, dtype=np.intp)
-    kept = np.asarray(linked, dtype=bool) & (x[:-1] >= 0) & (x[1:] >= 0)
-    cells = states * x[:-1][kept] + x[1:][kept]
-    return np.bincount(cells, minlength=states**2).reshape(states, states)
+#: Resampled matrices come in stacks of about this many entries, which fit the processor's cache.
+STACK = 2**16
+#: With fewer steps than this from a state, or for a move, resampling understates the error.
+FEW_IN_A_ROW, FEW_IN_A_CELL = 30, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +35,30 @@ class TransitionCounts:
         """The chance of a step from i to j. Row i must hold a count."""
         return proportion_interval(self.counts[i, j], self.counts[i].sum(), level)
 
-    def resample(self, rng: np.random.Generator) -> Floats:
+    def resampled(self, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
         """The estimate once each transition has a random weight: Rubin's Bayesian bootstrap.
 
-        Its rows are Dirichlet. It has the zeros of `matrix` and no others, so the same classes.
+        Gives `draws` matrices, in stacks of shape (some, states, states). Their rows are Dirichlet.
+        They have the zeros of `matrix` and no others, so the same classes.
         """
-        return _shares(rng.standard_gamma(self.counts))
+        most = max(1, STACK // self.counts.size)
+        for done in range(0, draws, most):
+            shape = (min(most, draws - done), *self.counts.shape)
+            yield _shares(rng.standard_gamma(self.counts, shape))
+
+    @property
+    def caution(self) -> str:
+        """Why intervals from resampling may cover less than they say, if they may."""
+        n = self.counts
+        if n.sum(axis=1).min() < FEW_IN_A_ROW:
+            reason = f"Fewer than {FEW_IN_A_ROW} steps were seen from some state"
+        elif n[n > 0].min() < FEW_IN_A_CELL:
+            reason = f"Some move was seen fewer than {FEW_IN_A_CELL} times"
+        elif not n.all():
+            reason = "A move that was never seen may be rare and not impossible"
+        else:
+            return ""
+        return f"{reason}, so intervals from resampling may be too narrow."
 
     def interval(self, value: float, resampled: ArrayLike, level: float = 0.95) -> Estimate:
         """The percentile interval for a quantity, from its values in resampled matrices."""
@@ -53,12 +66,13 @@ class TransitionCounts:
         # On average a share k / (draws + 1) of the law lies below the k-th smallest draw.
         rank = int(tail * (len(draws) + 1) + 1e-9)
         low, high = draws[max(rank - 1, 0)], draws[-max(rank, 1)]
-        caution = "" if rank else "There are too few resamples for this level: it is too narrow."
+        too_few = "There are too few resamples for this level, so the intervals are too narrow."
+        caution = self.caution if rank else too_few
         n = int(self.counts.sum())
         method = "Bayesian bootstrap"
         return Estimate(float(value), float(low), float(high), level, n, method, caution=caution)
 
 
 def _shares(weights: Floats) -> Floats:
-    rows = weights + np.diag(~weights.any(axis=1))
-    return np.asarray(rows / rows.sum(axis=1, keepdims=True))
+    rows = weights + np.eye(weights.shape[-1]) * ~weights.any(axis=-1, keepdims=True)
+    return np.asarray(rows / rows.sum(axis=-1, keepdims=True))

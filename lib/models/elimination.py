@@ -2,8 +2,11 @@
 
 Each function takes a square matrix of transition chances or of rates, and ignores its diagonal.
 States are removed one at a time (Grassmann, Taksar and Heyman, 1985). That never subtracts, so a
-chance of 1e-12 of leaving a state keeps all its digits.
+chance of 1e-12 of leaving a state keeps all its digits. `stationary_laws` and `hitting` also take a
+stack of matrices that have their zeros in the same places, and answer for each.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,25 +26,52 @@ def communicating_classes(flow: Floats | sparse.sparray) -> list[tuple[NDArray[n
 
 
 def stationary_laws(flow: Floats) -> Floats:
-    """One stationary law per closed class: shape (closed classes, states)."""
-    closed = [members for members, is_closed in communicating_classes(flow) if is_closed]
-    laws = np.zeros((len(closed), len(flow)))
-    for law, members in zip(laws, closed, strict=True):
-        law[members] = _irreducible_law(flow[np.ix_(members, members)].astype(float))
+    """One stationary law per closed class: shape (…, closed classes, states)."""
+    closed = [members for members, shut in communicating_classes(_arrows(flow)) if shut]
+    laws = np.zeros((*flow.shape[:-2], len(closed), flow.shape[-1]))
+    for k, members in enumerate(closed):
+        laws[..., k, members] = _irreducible_law(_block(flow, members, members))
     return laws
 
 
+def _arrows(flow: Floats) -> Floats:
+    return np.asarray(flow.reshape(-1, *flow.shape[-2:]).max(axis=0))
+
+
+def _block(flow: Floats, rows: NDArray[Any], columns: NDArray[Any]) -> Floats:
+    return np.ascontiguousarray(flow[..., rows, :][..., columns], dtype=float)
+
+
 def _irreducible_law(a: Floats) -> Floats:
-    exits = np.ones(len(a))
-    for k in range(len(a) - 1, 0, -1):
-        exits[k] = a[k, :k].sum()
-        a[:k, :k] += np.outer(a[:k, k], a[k, :k] / exits[k])
-    law = np.ones(len(a))
-    for k in range(1, len(a)):
-        inflow = law[:k] @ a[:k, k]
-        law[:k] *= exits[k] / (inflow + exits[k])  # rescaled at each step, so nothing overflows
-        law[k] = inflow / (inflow + exits[k])
-    return law / law.sum()
+    n = a.shape[-1]
+    exits, law = np.ones((2, *a.shape[:-1]))
+    for k in range(n - 1, 0, -1):
+        exits[..., k] = a[..., k, :k].sum(axis=-1)
+        onward = a[..., k, :k] / exits[..., k, None]
+        a[..., :k, :k] += a[..., :k, k, None] * onward[..., None, :]
+    for k in range(1, n):
+        inflow = (law[..., :k] * a[..., :k, k]).sum(axis=-1)
+        total = inflow + exits[..., k]
+        law[..., :k] *= (exits[..., k] / total)[..., None]  # rescaled, so that nothing overflows
+        law[..., k] = inflow / total
+    return np.asarray(law / law.sum(axis=-1, keepdims=True))
+
+
+def ending_chances(flow: Floats, start: int) -> Floats:
+    """The chance of ending in each closed class, in the order of their first states."""
+    closed = [members for members, shut in communicating_classes(flow) if shut]
+    inside = np.array([start in members for members in closed])
+    if inside.any() or len(closed) == 1:
+        return np.asarray(inside | (len(closed) == 1), dtype=float)
+    # Merge each class into one state that leads back to the start at rate 1. The long-run time
+    # there is then proportional to the chance that we want, and one elimination gives them all.
+    passing = np.setdiff1d(np.arange(len(flow)), np.concatenate(closed))
+    k, rows = len(closed), flow[passing]
+    merged = np.zeros((k + len(passing),) * 2)
+    merged[k:] = np.column_stack([*(rows[:, c].sum(axis=1) for c in closed), rows[:, passing]])
+    merged[:k, k + np.searchsorted(passing, start)] = 1
+    shares = stationary_laws(merged)[0, :k]
+    return np.asarray(shares / shares.sum())
 
 
 def hitting(flow: Floats, target: NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -49,13 +79,15 @@ def hitting(flow: Floats, target: NDArray[np.bool_]) -> tuple[Floats, Floats]:
 
     The time is 0 from the target itself, and infinite wherever the chance is below 1.
     """
-    flow = np.where(target[:, None] | np.eye(len(flow), dtype=bool), 0.0, flow)
-    possible = _can_reach(flow, target)
-    certain = ~_can_reach(flow, ~possible)
-    chance, time = certain.astype(float), np.where(certain, 0.0, np.inf)
+    flow = np.where(target[:, None] | np.eye(len(target), dtype=bool), 0.0, flow)
+    possible = _can_reach(_arrows(flow), target)
+    certain = ~_can_reach(_arrows(flow), ~possible)
+    chance, time = np.zeros((2, *flow.shape[:-1]))
+    chance[..., certain], time[..., ~certain] = 1, np.inf
     doubtful, waiting = possible & ~certain, certain & ~target
-    chance[doubtful] = _first_step(flow, doubtful, flow[doubtful][:, certain].sum(axis=1))
-    time[waiting] = _first_step(flow, waiting, np.ones(waiting.sum()))
+    arriving = _block(flow, doubtful, certain).sum(axis=-1)
+    chance[..., doubtful] = _first_step(flow, doubtful, arriving)
+    time[..., waiting] = _first_step(flow, waiting, np.ones_like(time[..., waiting]))
     return chance, time
 
 
@@ -68,15 +100,15 @@ def _can_reach(flow: Floats, goal: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 def _first_step(flow: Floats, inside: NDArray[np.bool_], reward: Floats) -> Floats:
     """Solve (total flow out of i) · x[i] = reward[i] + Σ flow[i, j] · x[j] over states inside."""
-    a, leak = flow[np.ix_(inside, inside)], flow[inside][:, ~inside].sum(axis=1)
-    x = reward.astype(float)
-    for k in range(len(a) - 1, -1, -1):
-        out = leak[k] + a[k, :k].sum()
-        a[k, :k] /= out
-        x[k] /= out
-        a[:k, :k] += np.outer(a[:k, k], a[k, :k])
-        leak[:k] += a[:k, k] * (leak[k] / out)
-        x[:k] += a[:k, k] * x[k]
-    for k in range(1, len(a)):
-        x[k] += a[k, :k] @ x[:k]
+    a, leak = _block(flow, inside, inside), _block(flow, inside, ~inside).sum(axis=-1)
+    x, n = reward.astype(float), a.shape[-1]
+    for k in range(n - 1, -1, -1):
+        out = leak[..., k] + a[..., k, :k].sum(axis=-1)
+        a[..., k, :k] /= out[..., None]
+        x[..., k] /= out
+        a[..., :k, :k] += a[..., :k, k, None] * a[..., k, None, :k]
+        leak[..., :k] += a[..., :k, k] * (leak[..., k] / out)[..., None]
+        x[..., :k] += a[..., :k, k] * x[..., k, None]
+    for k in range(1, n):
+        x[..., k] += (a[..., k, :k] * x[..., :k]).sum(axis=-1)
     return x

@@ -66,10 +66,13 @@ class FiniteChain:
         """From each state, the chance of reaching `target`, and the mean time or steps it takes."""
         return elimination.hitting(self._flow, np.arange(len(self.states)) == self.index(target))
 
+    def ending_chances(self, start: str) -> Floats:
+        """The chance of ending in each closed class."""
+        return elimination.ending_chances(self._flow, self.index(start))
+
     def long_run_shares(self, start: str) -> Floats:
         """The expected long-run share of time in each state, whatever the classes and periods."""
-        chances = [self.hitting(c[0])[0][self.index(start)] for c in self.closed_classes]
-        return np.array(chances) @ self.stationary_laws
+        return self.ending_chances(start) @ self.stationary_laws
 
 
 class Jumps:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from lib.estimate import Estimate
+from lib.estimate import FEW_EVENTS, Estimate
 
 Floats = NDArray[np.float64]
 Chain = tuple[int, ...]
@@ -24,6 +24,8 @@ Model = Literal["greenwood", "reed_frost", "varying"]
 
 #: Chains that are expected less often than this are pooled for Pearson's test.
 LEAST_EXPECTED = 5
+#: With fewer households than this, the χ² law is a poor guide to a profile interval.
+FEW_HOUSEHOLDS = 30
 _MOST_RHO = 1 - 1e-12  # at 1 the beta law's factors are 0/0
 
 
@@ -37,7 +39,7 @@ def whole_chains(size: int, start: Chain) -> Iterator[Chain]:
 
 
 def _whole(size: int, chain: Sequence[int]) -> Chain:
-    cases = tuple(np.trim_zeros(list(chain), "b"))
+    cases: Chain = tuple(np.trim_zeros(np.array(chain), "b").tolist())
     if not cases or min(cases) < 1 or sum(cases) > size:
         raise ValueError(f"{tuple(chain)} is not an outbreak in a household of {size}")
     return cases if sum(cases) == size else (*cases, 0)
@@ -54,10 +56,12 @@ class Fit:
 
     @property
     def parameters(self) -> int:
+        """How many parameters were fitted."""
         return 1 if self.rho is None else 2
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion: lower is better."""
         return 2 * self.parameters - 2 * self.log_likelihood
 
 
@@ -168,11 +172,13 @@ class Households:
             return self.log_likelihood(model, p, rho)
 
         n = int(self.observed.sum())
+        events = min(self.observed @ self.infections, self.observed @ self.escapes)
+        few = bool(n < FEW_HOUSEHOLDS or events < FEW_EVENTS)
         rho = _peak(at_rho) if model == "varying" else 0.0
         p = self.best_p(model, rho)
         return Fit(
-            _profile(at_p, p, level, n),
-            _profile(at_rho, rho, level, n) if model == "varying" else None,
+            _profile(at_p, p, level, n, few),
+            _profile(at_rho, rho, level, n, few) if model == "varying" else None,
             self.log_likelihood(model, p, rho),
             self.expected(model, p, rho),
         )
@@ -204,7 +210,9 @@ def _peak(curve: Callable[[float], float]) -> float:
     return next((end for end in (0.0, 1.0) if curve(end) >= top), float(found.x))
 
 
-def _profile(curve: Callable[[float], float], best: float, level: float, n: int) -> Estimate:
+def _profile(
+    curve: Callable[[float], float], best: float, level: float, n: int, few: bool
+) -> Estimate:
     """The values in [0, 1] that a likelihood-ratio test would not reject."""
     floor = curve(best) - special.chdtri(1, 1 - level) / 2
 
@@ -214,8 +222,9 @@ def _profile(curve: Callable[[float], float], best: float, level: float, n: int)
     low, high = (
         end if above(end) >= 0 else optimize.brentq(above, best, end, xtol=1e-14) for end in (0, 1)
     )
-    caution = "The estimate is at the end of its range, where a profile interval is only rough."
-    method = "profile likelihood"
-    return Estimate(
-        best, float(low), float(high), level, n, method, caution=caution * (best % 1 == 0)
-    )
+    caution = ""
+    if few:
+        caution = "With so few households, infections or escapes, intervals may be too narrow."
+    elif best in (0, 1):
+        caution = "The estimate is at the end of its range, where a profile interval is only rough."
+    return Estimate(best, float(low), float(high), level, n, "profile likelihood", caution=caution)

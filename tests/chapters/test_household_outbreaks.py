@@ -64,6 +64,9 @@ FORMS = {
     "reversed": "Anzahl,Kette\n" + "".join(f"{n},{chain}\n" for chain, n in ROWS[::-1]),
     "split rows": CLEAN.replace("1-0,40", "1-0,15\n1,25"),
     "one household a row": "chain\n" + "".join(f"{chain}\n" * int(n) for chain, n in ROWS),
+    "one household a row, with sizes": "size,chain\n"
+    + "".join(f"4,{chain}\n" * int(n) for chain, n in ROWS),
+    "a row of units": CLEAN.replace("households\n", "households\n,-\n"),
     "with sizes": "size,chain,n\n" + "".join(f"4,{chain},{n}\n" for chain, n in ROWS),
 }
 
@@ -90,6 +93,12 @@ def test_a_chance_of_zero_or_one(run_on, chain, p):
     assert "can't be tested" in run.text
 
 
+def test_labelled_households_keep_their_sizes(run_on):
+    run = run_on("home,size,cases\n101,2,1-0\n205,3,1-1\n330,2,1-0", columns=["cases"])
+    assert run.estimate("p.greenwood") == pytest.approx(1 / 5)
+    assert "may be too narrow" in run.text
+
+
 def test_all_or_nothing_households(run_on):
     assert run_on("chain,n\n1-0,30\n1-3,20").estimate("rho") == 1
 
@@ -111,7 +120,8 @@ def test_headers_and_file_names_stay_text(run_on):
         (CLEAN + "02-Jan,2", {}, "row 10.*into a date"),
         (CLEAN + "1-12,2", {}, "row 10.*limit of 12"),
         (CLEAN + "1-1,1e8", {}, "limit is 10,000,000"),
-        ("home,chain\n1,1-0\n2,1-1\n3,1-0\n4,1-0\n5,1-1", {}, "numbers the rows"),
+        ("home,chain\n1,1-0\n2,1-1\n3,1-0\n4,1-0\n5,1-1", {}, "may label the rows"),
+        ("home,chain\n101,1-0\n205,1-1\n330,1-0", {}, "may label the rows"),
     ],
 )
 def test_refusals(run_on, content, given, message):

@@ -155,6 +155,47 @@ def test_no_transition_is_counted_across_a_gap(run_on, content):
     assert "no transition is counted" in run.text.lower()
 
 
+def test_the_rows_of_another_subject_are_no_gap(run_on):
+    run = run_on("patient,state\nx,a\ny,a\nx,b\ny,b\nz,a\nx,a")
+    assert "3 transitions in all" in run.text
+
+
+def test_a_state_called_na(run_on):
+    regions = "state\nEU\nNA\nEU\nAS\nEU\nNA\nAS"
+    with pytest.raises(InputError, match=r"(?s)row 3.*'NA' could be a state.*in states"):
+        run_on(regions)
+    assert "6 transitions in all" in run_on(regions, states=["NA", "EU", "AS"]).text
+    assert "2 transitions in all" in run_on(regions, states=["EU", "AS"]).text
+    assert run_on(",NA,EU\nNA,1,3\nEU,1,1").exact("stationary.NA") == pytest.approx(0.4)
+
+
+def test_a_listed_state_may_look_like_a_date(run_on):
+    run = run_on("state\n0\n2.5-10\n0\n2.5-10", states=["0", "2.5-10"])
+    assert run.exact("stationary.2.5-10") == 0.5
+
+
+def test_a_whole_number_is_one_state_however_it_is_written(run_on):
+    run = run_on("day;state\n1;1\n2;2.0\n3;1,00\n4;2.000000e+00\n5;1")
+    assert (run.exact("period"), run.exact("stationary.2")) == (2, 0.5)
+
+
+def test_a_state_that_is_seen_once_is_pointed_out(run_on):
+    assert "Seen only once: 'snu'" in run_on("sky\n" + "sun\nfog\n" * 8 + "snu\nfog").text
+
+
+@pytest.mark.parametrize(
+    ("counts", "reason"),
+    [
+        ([[9, 9], [90, 90]], "Fewer than 30 steps"),
+        ([[90, 2], [90, 90]], "fewer than 5 times"),
+        ([[0, 90], [90, 90]], "never seen"),
+    ],
+)
+def test_thin_counts_get_a_warning(counts, reason):
+    assert reason in of(counts).text
+    assert "too narrow" not in executed(NAME).text
+
+
 def test_a_square_sequence_is_no_matrix(run_on):
     assert "of 1 transition in all" in run_on("day,state\n1,0\n2,1").text
 
@@ -180,6 +221,7 @@ def test_names_stay_text(run_on):
         ("day,state\n1,a\n2,b\n2,a", "row 4.*also in row 3"),
         ("Tag,Wetter\n3,a\n1,b\n2,a\n4,b", "column 1 may hold times"),
         ("day,state\n1,a\n2,NA\n3,b\n4,NA", "no transition to count"),
+        ("day\n" + "".join(f"{k}\n" for k in range(20)), "no value twice"),
         ("0.5,0.5,0\n0.1,0.2,0.7", "not square"),
         ("state\n" + "".join(f"s{k}\n" for k in range(1001)), "limit is 1,000"),
     ],

@@ -191,7 +191,8 @@ def test_other_dates(table, header, cells, first):
         (POINTS, b"PK\3\4 cut short", "damaged"),
         (CASES, "day,cases\n1,2\n2,2.5", "row 3.*not a count"),
         (CHAINS, "chain,n\n1-0,4\n1 to 2,5", "row 3.*not a chain"),
-        (ROSTER, "Ann\nBo\nCy", "row 1.*header or data.*id, name"),
+        (ROSTER, "Ann\nBo\nCy", "row 1.*'Ann' is a header or data.*add a header line: name\\."),
+        (ROSTER, "s1,Ann\ns2,Bo", "row 1.*add a header line: id, name"),
         (ROSTER, "name\nLee, Ann\nO'Neil, Pat", "row 2 has 2 cells.*quotes"),
         ([Role("y", missing="refuse")], "x,y\n1,2\n2,NA", "row 3.*missing"),
     ],
@@ -199,6 +200,10 @@ def test_other_dates(table, header, cells, first):
 def test_refusals_give_cause_row_and_cure(table, roles, content, message):
     with pytest.raises(InputError, match="(?s)" + message):
         table(content).pick(roles)
+
+
+def test_a_header_is_quoted_as_it_is_written(table):
+    assert r"'$\theta$'" in table("$\\theta$,y\n1,2").pick(POINTS).notes[1]
 
 
 def test_columns_named_by_the_user(table):

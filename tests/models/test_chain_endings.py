@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from lib.estimate import stream
 from lib.models import chain_endings
-from lib.models.chain_endings import ending_chances, simulate_endings
+from lib.models.chain_endings import simulate_endings
 from lib.models.dtmc import MarkovChain
+from lib.models.elimination import ending_chances
 
 RUIN = np.array([[1, 0, 0, 0], [0.5, 0, 0.5, 0], [0, 0.5, 0, 0.5], [0, 0, 0, 1]])
 
