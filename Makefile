@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+COMPILE := uv pip compile pyproject.toml --universal --generate-hashes --python-version 3.11 --no-header --quiet
 
-.PHONY: book pdf lab test lint lock clean help
+.PHONY: book pdf lab test lint soak coverage bench lock clean help
 
 book: $(READY) ## build the site in _build/html
 	@$(BIN)/stochbook book
@@ -21,15 +22,25 @@ lint: $(READY) ## run ruff and mypy
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-lock: ## write requirements.lock from pyproject.toml (needs uv)
-	uv pip compile pyproject.toml --all-extras --universal --generate-hashes \
-		--python-version 3.11 --no-header --quiet --output-file requirements.lock
+soak: $(READY) ## run every notebook on its parameters' edges and on random values
+	$(BIN)/python tests/soak.py
+
+coverage: $(READY) ## measure how often each kind of interval holds the truth
+	$(BIN)/python tests/trust/coverage.py
+
+bench: $(READY) ## measure speed against other tools, and write book/guide/speed.md
+	$(BIN)/python -m pip install --quiet --require-hashes --no-deps -r tests/bench/requirements.lock
+	$(BIN)/python tests/bench/run.py
+
+lock: ## write the lock files from pyproject.toml (needs uv)
+	$(COMPILE) --extra lab --extra dask --extra dev --output-file requirements.lock
+	$(COMPILE) --extra bench --constraint requirements.lock --output-file tests/bench/requirements.lock
 
 clean: ## remove everything that was built
 	rm -rf _build book/chapters
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-6s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stochbook needs Python 3.11 or later: make PYTHON=python3.11")'
