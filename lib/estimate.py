@@ -17,6 +17,18 @@ BUG_CHANCE = 1e-6
 FEW_EVENTS = 10
 #: Relative error allowed for in an exact value that was computed in floating point.
 ROUNDING = 1e-10
+#: An interval from fewer samples than this always carries a caution, since they can't show how
+#: skewed they are. A ratio is biased as well, and squares are skewed even in a normal law.
+FEW_SAMPLES = {"mean": 30, "ratio": 100, "variance": 200}
+#: With fewer events than this, Wilson's 95% interval covers as little as 92.5% at some chances.
+FEW_FOR_WILSON = 15
+#: From this many samples on, a kind of run that was never seen is too rare to warn of.
+MANY_SAMPLES = 1000
+
+_SCARCE = "Where few runs differ from the rest, an interval may be too narrow."
+_THIN = "Where events are few, Wilson's interval may be slightly too narrow."
+_SKEWED = "Where a sample is skewed for its size, its interval is widened, and may still be narrow."
+_SMALL = "Where a sample is small, it can lack rare values, and its interval may be too narrow."
 
 
 def stream(seed: int, name: str) -> np.random.Generator:
@@ -59,9 +71,9 @@ class Estimate:
         if self.scarce or other.scarce or not self.error or not other.error:
             return "undecided"
         error = math.hypot(self.error, other.error)
-        freedom = error**4 / sum((e.error or 0) ** 4 / (e.n - 1) for e in (self, other))  # Welch
+        freedom = 1 / sum(((e.error or 0) / error) ** 4 / (e.n - 1) for e in (self, other))  # Welch
         # A bug is declared only if each estimate rules out the point where their errors balance.
-        between = self.value + (other.value - self.value) * self.error / (self.error + other.error)
+        between = self.value + self.error / (self.error + other.error) * (other.value - self.value)
         if (
             self.chance
             and other.chance
@@ -98,6 +110,7 @@ def mean_interval(
 
     Give `bounds`, the least and the most that one sample can be, wherever rare far values are
     possible. They clip the interval, and let the verdict allow for values that no run showed.
+    If the sample is skewed for its size, the interval is widened on the side of the long tail.
     """
     x = np.asarray(samples, dtype=float).ravel()
     if counts is None:
@@ -127,21 +140,38 @@ def mean_interval(
             return 1.0
         if math.isinf(exact):
             return 0.0
-        error = math.sqrt((sd**2 + gap * reach[side]) / n)
+        error = math.hypot(sd, math.sqrt(gap) * math.sqrt(reach[side])) / math.sqrt(n)
         return float(2 * special.stdtr(n - 1, -gap / error)) if error else 1.0
 
-    caution, method = "", "t"
     if constant:
         unseen = 1 - ((1 - level) / 2) ** (1 / n)  # the most that any other value's chance can be
         below, above, method = unseen * reach[0], unseen * reach[1], "no variation"
+        caution = "" if np.isfinite(bounds).all() else _SCARCE
     else:
-        below = above = float(special.stdtrit(n - 1, (1 + level) / 2)) * sd / math.sqrt(n)
-        skewness = weights @ ((x - mean) / sd) ** 3 / n
-        if not scarce and n < 25 * skewness**2:  # Cochran's rule
-            caution = "The sample is skewed for its size, so the interval may be too narrow."
+        skewness = float(weights @ ((x - mean) / sd) ** 3 / n)
+        skewed = n < 25 * skewness**2  # Cochran's rule
+        below, above = (sd * k for k in _half_widths(n, level, skewness if skewed else 0.0))
+        method = "t, widened for skew" if skewed else "t"
+        # A few unseen runs at the nearer bound, such as outbreaks that die out at once, would carry
+        # the mean out of the interval, and a sample that lacks them shows no sign of it.
+        room = min((abs(bound - mean) for bound in bounds if math.isfinite(bound)), default=0.0)
+        small = n < FEW_SAMPLES["mean"] or (n < MANY_SAMPLES and room > sd * math.sqrt(n / 2))
+        caution = _SMALL if small else _SCARCE if scarce else _SKEWED if skewed else ""
     low, high = max(mean - below, bounds[0]), min(mean + above, bounds[1])
     error = sd / math.sqrt(n)
     return Estimate(mean, float(low), float(high), level, n, method, error, scarce, caution, chance)
+
+
+def _half_widths(n: int, level: float, skewness: float) -> tuple[float, float]:
+    """How far the interval reaches below and above the mean, in standard deviations of a sample.
+
+    In a skewed law the variance moves with the mean, by skewness · sd for each unit. The long side
+    solves gap² = t² (1 + gap · |skewness|) / n, as Wilson's interval does for a chance.
+    """
+    plain = float(special.stdtrit(n - 1, (1 + level) / 2)) / math.sqrt(n)
+    lean = plain * abs(skewness) / 2
+    long = plain * (lean + math.hypot(1, lean))
+    return (plain, long) if skewness > 0 else (long, plain)
 
 
 def proportion_interval(successes: int, trials: int, level: float = 0.95) -> Estimate:
@@ -165,7 +195,9 @@ def proportion_interval(successes: int, trials: int, level: float = 0.95) -> Est
 
     method = "Clopper-Pearson" if scarce else "Wilson"
     error = math.sqrt(share * (1 - share) / n)
-    return Estimate(share, float(low), float(high), level, n, method, error, scarce, "", chance)
+    caution = _THIN if FEW_EVENTS <= min(k, n - k) < FEW_FOR_WILSON else ""
+    ends = float(low), float(high)
+    return Estimate(share, *ends, level, n, method, error, scarce, caution, chance)
 
 
 def ratio_interval(
@@ -186,12 +218,14 @@ def ratio_interval(
     linear = ratio + (y - ratio * x) / np.average(x, weights=weights)
     estimate = mean_interval(linear, level, counts=weights)
     scarce = estimate.scarce or weights[y != 0].sum() < FEW_EVENTS
+    small = estimate.n < FEW_SAMPLES["ratio"]
     return replace(
         estimate,
         low=max(estimate.low, bounds[0]),
         high=min(estimate.high, bounds[1]),
         method="ratio",
         scarce=bool(scarce),
+        caution=_SMALL if small else _SCARCE if scarce else estimate.caution,
         chance=None if scarce else estimate.chance,
     )
 
@@ -200,7 +234,9 @@ def variance_interval(samples: ArrayLike, level: float = 0.95) -> Estimate:
     """An interval for a variance that needs no normal law: the t interval of squared deviations."""
     x = np.asarray(samples, dtype=float)
     squares = (x - x.mean()) ** 2 * len(x) / (len(x) - 1)
-    return replace(mean_interval(squares, level, bounds=(0, math.inf)), method="t on squares")
+    estimate = mean_interval(squares, level, bounds=(0, math.inf))
+    caution = _SMALL if len(x) < FEW_SAMPLES["variance"] else estimate.caution
+    return replace(estimate, method="t on squares", caution=caution)
 
 
 def quantile_interval(samples: ArrayLike, share: float, level: float = 0.95) -> Estimate:
