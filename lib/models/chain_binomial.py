@@ -104,6 +104,17 @@ class ChainBinomial:
                 break
         return joint
 
+    def size_law(self) -> Floats:
+        """P(W = w) at [w]: shape (x₀ + 1,). It is quicker than summing `size_duration_law`."""
+        x0, y0 = self.susceptibles, self.infectives
+        visits = np.zeros((x0 + 1, max(x0, y0) + 1))  # the chance of ever being in (x, y)
+        visits[x0, y0] = 1
+        for x in range(x0, -1, -1):  # a running state is entered only from a larger x
+            y, left = np.flatnonzero(visits[x, 1:]) + 1, np.arange(x + 1)
+            chances, which = np.unique(self.escape(y), return_inverse=True)
+            visits[left, x - left] += np.bincount(which, visits[x, y]) @ _escapes(x, chances)
+        return visits[::-1, 0].copy()
+
     def log_chain_probability(self, chain: Sequence[int]) -> float:
         """The logarithm of `chain_probability`, which holds where the chance would underflow."""
         y = np.array(chain, dtype=np.int64)

@@ -72,7 +72,7 @@ def test_an_outcome_that_is_certain(given, size):
     run = ran(NAME, susceptibles=10, **given, **QUICK)
     assert run.exact("mean_size") == run.exact("recursion_size") == size
     assert run.results["mean_size"]["low"] < run.results["mean_size"]["high"]
-    assert "final size is certain" in run.text
+    assert "The size is certain" in run.text
     assert "the two agree" in run.text
 
 

@@ -47,6 +47,7 @@ def test_exact_laws_match_a_list_of_all_chains(x0, y0, alpha, rule):
         for t, y in enumerate((*chain, 0, 0, 0)[:4]):
             laws[t, x0 - sum(chain[1 : t + 1]), y] += chance
     np.testing.assert_allclose(model.size_duration_law(), joint, rtol=1e-11)
+    np.testing.assert_allclose(model.size_law(), joint.sum(axis=1), rtol=1e-11)
     np.testing.assert_allclose(model.laws(3), laws, rtol=1e-11)
     np.testing.assert_allclose(model.marginal_laws(3)[1], laws.sum(axis=1), rtol=1e-11)
 
@@ -80,7 +81,7 @@ def test_transition_matrices():
 
 
 def test_sixty_susceptibles():
-    size = ChainBinomial(60, 1, 0.99, "reed_frost").size_duration_law().sum(axis=1)
+    size = ChainBinomial(60, 1, 0.99, "reed_frost").size_law()
     assert size.min() > 0
     assert (size[0], size @ np.arange(61)) == pytest.approx((0.5471566, 1.3625131), abs=5e-8)
 
@@ -92,7 +93,9 @@ def test_two_hundred_susceptibles_match_the_final_size_equations_in_fractions():
         q = alpha ** (n - m)
         known = sum(comb(n - k, m - k) * size[k] * q ** (m - k) for k in range(m))
         size.append(comb(n, m) * q ** (m + 1) - known)
-    joint = ChainBinomial(n, 1, float(alpha), "reed_frost").size_duration_law()
+    model = ChainBinomial(n, 1, float(alpha), "reed_frost")
+    joint = model.size_duration_law()
+    np.testing.assert_allclose(model.size_law(), joint.sum(axis=1), rtol=1e-11)
     np.testing.assert_allclose(joint.sum(axis=1)[:41], np.array(size, dtype=float), rtol=1e-11)
     assert joint.min() >= 0
     assert joint.sum() == pytest.approx(1, abs=1e-13)
