@@ -95,3 +95,10 @@ def test_chances_of_zero_and_one():
 def test_a_conflict_names_both_parameters(given, both):
     with pytest.raises(InputError, match=both):
         ran("measles", **given)
+
+
+@pytest.mark.parametrize("name", ["beta", "gamma", "alpha", "contact_rate"])
+def test_a_tiny_chance_works_and_one_that_would_underflow_is_refused(name):
+    assert "Every entry is positive" in ran("measles", **{name: 1e-15}, **QUICK).text
+    with pytest.raises(InputError, match=f"{name}=1e-200 must be 0, or at least"):
+        ran("measles", **{name: 1e-200})
