@@ -148,3 +148,8 @@ def test_2000_points_recover_the_process_that_made_them(saved):
 
 def test_leaving_one_out_exposes_bands_that_are_too_narrow():
     assert "too sure of itself" in ran(NAME, prior_sd=0.05).text
+
+
+def test_a_likelihood_with_no_peak_is_not_said_to_have_one():
+    assert "has no peak" in ran(NAME, y=[0.2, 0.8, 0.2, 0.8, 0.2]).text
+    assert "is highest at" in executed(NAME).text
