@@ -1,7 +1,7 @@
 """A quarantine motel that holds one group of travellers at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import xlog1py
 
+from lib.estimate import Estimate, mean_interval
 from lib.models.chain_binomial import ChainBinomial
 
 Floats = NDArray[np.float64]
 
 
-class Trials(NamedTuple):
+class Totals(NamedTuple):
     """Totals of each trial, shape (runs,), with its last group followed to the end of its stay.
 
     `cut_off_share` is the cases found up to the last day, over the guests admitted by then.
@@ -25,6 +26,12 @@ class Trials(NamedTuple):
     guests: Floats
     days: Floats
     cut_off_share: Floats
+
+    @property
+    def share_terms(self) -> Floats:
+        """One term for each trial. Their mean is the pooled share, and its error to first order."""
+        pooled = self.infected.sum() / self.guests.sum()
+        return pooled + (self.infected - pooled * self.guests) / self.guests.mean()
 
 
 @dataclass(frozen=True)
@@ -108,7 +115,7 @@ class Motel:
             plain = np.vstack([(ends * plain).sum(axis=0), plain[:-1]])
         return min(float(step * (last * weighted + last_k * plain).sum(axis=0) @ s), 1.0)
 
-    def simulate(self, days: int, *, runs: int, rng: np.random.Generator) -> Trials:
+    def simulate(self, days: int, *, runs: int, rng: np.random.Generator) -> Totals:
         """Independent trials of `days` days, each from an empty motel."""
         n, p = self.size, self.prevalence
         healthy, ill = np.zeros((2, runs), dtype=np.int64)
@@ -134,4 +141,62 @@ class Motel:
         cut_off_share = infected / guests
         while ill.any():
             one_day()
-        return Trials(infected, guests, spent, cut_off_share)
+        return Totals(infected, guests, spent, cut_off_share)
+
+
+@dataclass(frozen=True)
+class Line:
+    """Least squares of one value for each of `sizes`, of which at least two must differ.
+
+    Values have shape (sizes,), or (sizes, runs) for one line through each column.
+    """
+
+    sizes: Sequence[int]
+
+    def __post_init__(self) -> None:
+        if len(set(self.sizes)) < 2:
+            raise ValueError("a line needs at least two different sizes")
+
+    def fit(self, values: Floats) -> tuple[Floats, Floats]:
+        """The slope and the intercept. Equal values have a slope of exactly 0."""
+        centred = np.array(self.sizes) - np.mean(self.sizes)
+        slope = centred @ (values - values[0]) / (centred @ centred)
+        return slope, values.mean(axis=0) - slope * np.mean(self.sizes)
+
+    def residuals(self, values: Floats) -> Floats:
+        """How far each value lies above the line."""
+        slope, intercept = self.fit(values)
+        return values - intercept - np.multiply.outer(self.sizes, slope)
+
+    def r_squared(self, values: Floats) -> Floats:
+        """The share of the variance that the line explains. The values must vary."""
+        return 1 - self.residuals(values).var(axis=0) / values.var(axis=0)
+
+    def intervals(
+        self, samples: Floats, level: float = 0.95, *, bounded: bool = False
+    ) -> list[Estimate]:
+        """The slope and the intercept of the line through the means of independent columns.
+
+        Both are linear in the values, so each is the mean of the columns' own, with a t interval.
+        `bounded` samples lie between 0 and 1, and may have rare far values anywhere in between.
+        """
+        found = []
+        for own, weights in zip(self.fit(samples), self.fit(np.eye(len(samples))), strict=True):
+            ends = weights.clip(max=0).sum(), weights.clip(min=0).sum()
+            found.append(mean_interval(own, level, bounds=ends if bounded else (-np.inf, np.inf)))
+        return found
+
+    def r_squared_range(
+        self, samples: Floats, expected: Floats, level: float = 0.95, *, rng: np.random.Generator
+    ) -> Estimate:
+        """R² of the rows' means, which must vary, and the range in which a repeat's would fall.
+
+        `expected` holds the rows' expectations. The range is widened if need be to hold this R².
+        """
+        runs, means = samples.shape[1], samples.mean(axis=1)
+        errors = samples.std(axis=1, ddof=1, keepdims=True) / math.sqrt(runs)
+        centres = (expected if errors.any() else means)[:, None]
+        repeats = self.r_squared(centres + errors * rng.standard_normal((len(means), 4000)))
+        low, high = np.quantile(repeats, [(1 - level) / 2, (1 + level) / 2]).tolist()
+        own = float(self.r_squared(means))
+        return Estimate(own, min(low, own), max(high, own), level, runs, "range of repeats")

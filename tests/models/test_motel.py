@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lib.estimate import mean_interval, ratio_interval, stream
-from lib.models.motel import Motel
+from lib.models.motel import Line, Motel
 
 
 @pytest.mark.parametrize(
@@ -63,3 +63,28 @@ def test_everyone_infected():
 def test_with_no_prevalence_no_day_would_pass():
     with pytest.raises(ValueError, match="prevalence"):
         Motel(4, 0, 0.5)
+
+
+def test_the_terms_have_the_mean_and_the_error_of_the_pooled_share():
+    trials = Motel(4, 0.1, 0.8).simulate(10, runs=500, rng=stream(1, "trials"))
+    found, pooled = mean_interval(trials.share_terms), ratio_interval(*trials[:2])
+    assert (found.low, found.high) == pytest.approx((pooled.low, pooled.high), rel=1e-12)
+
+
+def test_the_line_is_that_of_least_squares():
+    sizes, values = [2, 3, 7, 20], stream(1, "values").random((4, 3))
+    line = Line(sizes)
+    assert np.array(line.fit(values)) == pytest.approx(np.polyfit(sizes, values, 1))
+    assert line.r_squared(values) == pytest.approx(np.corrcoef(sizes, values.T)[0, 1:] ** 2)
+    assert line.fit(np.full(4, 0.1))[0] == 0
+
+
+def test_a_line_through_two_sizes_has_the_interval_of_their_difference():
+    samples = stream(1, "values").random((2, 30))
+    slope, expected = Line([4, 5]).intervals(samples)[0], mean_interval(samples[1] - samples[0])
+    assert (slope.low, slope.high) == pytest.approx((expected.low, expected.high))
+
+
+def test_one_size_has_no_line():
+    with pytest.raises(ValueError, match="two different sizes"):
+        Line([3, 3])
