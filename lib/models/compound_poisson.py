@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
-from lib.models.amounts import Amounts, Gamma
+from lib.estimate import Estimate
+from lib.models.amounts import Amounts, Floats, Gamma
 
 Counts = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 _BLOCK = 2**16  # claims that are simulated at a time
 _DAMPING = 10  # chance from beyond a grid's end wraps round to its start, shrunk by e to this power
@@ -23,6 +23,20 @@ def poisson_law(mean: float) -> tuple[Counts, Floats]:
     counts = np.arange(max(0, int(mean - reach)), int(mean + reach))
     chances = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
     return counts, chances / chances.sum()
+
+
+def rate_interval(claims: int, days: float, level: float = 0.95) -> Estimate:
+    """Garwood's exact interval for the rate of a Poisson process, from its `claims` in `days`."""
+    tail = (1 - level) / 2
+    low = special.gammaincinv(claims, tail) / days if claims else 0.0
+    high = special.gammaincinv(claims + 1, 1 - tail) / days
+
+    def chance(rate: float) -> float:
+        at_least = special.pdtrc(claims - 1, rate * days) if claims else 1.0
+        return float(min(1, 2 * at_least, 2 * special.pdtr(claims, rate * days)))
+
+    method = "exact Poisson"
+    return Estimate(claims / days, float(low), float(high), level, claims, method, chance=chance)
 
 
 @dataclass(frozen=True, eq=False)

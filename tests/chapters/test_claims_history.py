@@ -139,6 +139,20 @@ def test_claims_of_zero_are_left_out_and_counted(tmp_path):
     assert "Left out 3 claims with an amount of zero" in run.text
 
 
+def test_a_short_record_that_lacks_its_huge_claims_is_no_bug():
+    run = ran(NAME, true_sigma=2, history_days=100, seed=1536, realizations=100)
+    assert run.results["mean_amount"]["high"] < run.exact("mean_amount") / 3
+    assert run.results["mean_amount"]["verdict"] == "outside"
+
+
+def test_a_tail_of_few_claims_carries_a_warning(tmp_path):
+    warning = "So few claims lie in the tail"
+    run = on(saved(tmp_path, *claims()))
+    assert warning in run.text
+    assert warning in run.results["pareto_shape"]["note"]
+    assert warning not in executed(NAME).text
+
+
 def test_a_period_too_large_to_simulate_still_has_a_reserve():
     run = ran(NAME, true_rate=10_000, history_days=2, days=3650, true_sigma=0.5)
     assert "simulation is left out" in run.text

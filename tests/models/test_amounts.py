@@ -61,20 +61,43 @@ def test_the_pareto_fit_is_at_least_as_likely_as_scipys(shape, size, seed):
     assert ours >= stats.genpareto.logpdf(y, *stats.genpareto.fit(y, floc=0)).sum() - 1e-8
 
 
-def test_the_likelihood_falls_by_the_same_step_at_both_ends_of_the_shape_interval():
+def test_the_likelihood_falls_by_the_same_step_at_the_ends_of_both_intervals():
     y = stats.genpareto(0.4).rvs(200, random_state=1)
     x = np.r_[0.5, 1 + y]
     best = ParetoTail.fit(x, 1)
-    fits = [best, *(ParetoTail.fit(x, 1, end) for end in best.shape_interval(x, 0.95))]
-    top, *ends = (stats.genpareto.logpdf(y, f.shape, 0, f.scale).sum() for f in fits)
-    assert fits[1].shape < best.shape < fits[2].shape
-    assert ends == pytest.approx([top - 1.920729] * 2)
+    shape, scale = best.shape_interval(x), best.scale_interval(x)
+    assert shape.low < shape.value == best.shape < shape.high
+    assert scale.low < best.scale < scale.high
+    assert scale.value == pytest.approx(best.scale)
+    fixed = [{"fc": shape.low}, {"fc": shape.high}, {"fscale": scale.low}, {"fscale": scale.high}]
+    ends = [stats.genpareto.logpdf(y, *stats.genpareto.fit(y, floc=0, **f)).sum() for f in fixed]
+    top = stats.genpareto.logpdf(y, best.shape, 0, best.scale).sum()
+    assert ends == pytest.approx([top - stats.t.ppf(0.975, 198) ** 2 / 2] * 4, abs=1e-5)
+
+
+@settings(derandomize=True, max_examples=25, deadline=None)
+@given(st.floats(-1, 4), st.integers(10, 60), st.sampled_from([1e-9, 1, 1e12]), st.integers(0, 99))
+def test_any_tail_has_intervals_around_its_fit(shape, size, unit, seed):
+    x = unit * np.r_[0.5, 1 + stats.genpareto(shape).rvs(size, random_state=seed)]
+    tail = ParetoTail.fit(x, unit)
+    for found in (tail.shape_interval(x, 0.9999), tail.scale_interval(x, 0.5)):
+        assert found.low <= found.value <= found.high < math.inf
+        assert bool(found.caution) == (size < 50)
+
+
+def test_the_intervals_for_a_gamma_shape_and_a_lognormal_sigma():
+    sigma = Lognormal(0, 2).sigma_interval(20)
+    squares = 20 * 2**2 / np.array([sigma.low, sigma.high]) ** 2
+    assert stats.chi2.cdf(squares, 19) == pytest.approx([0.975, 0.025])
+    shape = Gamma(1, 5).shape_interval(10**6)
+    error = (10**6 * (math.pi**2 / 6 - 1)) ** -0.5
+    assert np.log([shape.low, shape.high]) / error == pytest.approx([-1.96, 1.96], abs=1e-4)
 
 
 def test_amounts_that_pile_up_at_a_limit_take_the_least_shape():
     x = np.minimum(np.arange(1.0, 101), 80)
     tail = ParetoTail.fit(x, 50)
-    assert tail.shape == tail.shape_interval(x, 0.95)[0] == SHAPES[0]
+    assert tail.shape == tail.shape_interval(x).low == SHAPES[0]
 
 
 @pytest.mark.parametrize("fit", [Gamma.fit, Lognormal.fit, lambda x: ParetoTail.fit(x, 1)])

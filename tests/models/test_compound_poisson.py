@@ -8,7 +8,7 @@ from scipy import special, stats
 
 from lib.estimate import mean_interval, quantile_interval, stream
 from lib.models.amounts import Gamma, Lognormal, ParetoTail, Recorded
-from lib.models.compound_poisson import CompoundPoisson, poisson_law
+from lib.models.compound_poisson import CompoundPoisson, poisson_law, rate_interval
 
 PORTFOLIO = CompoundPoisson(1.5, Gamma(1, 0.1))
 BODY = Recorded(np.linspace(0.1, 3, 200))
@@ -92,3 +92,13 @@ def test_a_period_may_hold_no_claim():
 def test_only_gamma_amounts_have_a_series():
     with pytest.raises(TypeError, match="grid_law"):
         CompoundPoisson(1, BODY).series_tail(1, 1)
+
+
+def test_the_rate_interval_ends_where_the_count_becomes_surprising():
+    found = rate_interval(12, 30)
+    assert found.value == 0.4
+    assert stats.poisson.sf(11, 30 * found.low) == pytest.approx(0.025)
+    assert stats.poisson.cdf(12, 30 * found.high) == pytest.approx(0.025)
+    assert [found.verdict(rate) for rate in (0.5, 0.8, 2)] == ["inside", "outside", "disagrees"]
+    none = rate_interval(0, 30)
+    assert (none.low, none.high) == (0, pytest.approx(-math.log(0.025) / 30))
