@@ -53,6 +53,18 @@ def test_no_claim_in_any_run():
     assert "no reserve is needed" in run.text
 
 
+@pytest.mark.parametrize(
+    ("given", "conclusion"),
+    [
+        ({}, "dearer claims need the larger"),
+        ({"reserve_level": 0.1}, "more frequent claims need the larger"),
+        ({"rate": 1e-6}, "neither needs a reserve"),
+    ],
+)
+def test_which_doubling_needs_the_larger_reserve(given, conclusion):
+    assert conclusion in ran(NAME, **given).text
+
+
 def test_every_claim_is_large_or_none_is():
     assert ran(NAME, large_claim=0).exact("large_claim_rate") == 1.5
     run = ran(NAME, large_claim=1000)

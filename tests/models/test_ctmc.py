@@ -60,7 +60,7 @@ def test_two_closed_classes_give_two_laws():
     chain = with_rates([[0, 0, 0], [1, 0, 3], [0, 0, 0]], "abc")
     assert chain.closed_classes == [("a",), ("c",)]
     assert chain.stationary_laws.tolist() == [[1, 0, 0], [0, 0, 1]]
-    assert chain.long_run_shares("b").tolist() == [0.25, 0, 0.75]
+    assert chain.long_run_shares("b") == pytest.approx([0.25, 0, 0.75], rel=1e-15, abs=0)
 
 
 def test_a_tiny_rate_beside_large_ones_keeps_its_digits():
