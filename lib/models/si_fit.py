@@ -142,32 +142,58 @@ class Outbreaks:
 
     def log_likelihood(self, p: Floats) -> Floats:
         """At one p for each outbreak, without the binomial coefficients: shape (runs,)."""
+        caught = special.xlogy(self._steps[2], self._risk(p)).sum(axis=1)
+        return caught + special.xlog1py(self._escapes, -p)
+
+    @cached_property
+    def _escapes(self) -> Floats:
+        """How often a susceptible escaped a case, in pairs × time: shape (runs,)."""
         exposure, well, new = self._steps
-        escapes = special.xlog1py((exposure * (well - new)).sum(axis=1), -p)
-        return special.xlogy(new, self._risk(p)).sum(axis=1) + escapes
+        return np.asarray((exposure * (well - new)).sum(axis=1))
+
+    @cached_property
+    def _best_hazard(self) -> Floats:
+        """The likeliest h = −log(1 − p): 0 with no new case, and else infinite with no escape."""
+        exposure, _, new = self._steps
+        cases = new.sum(axis=1)
+        best, some = np.where(cases > 0, np.inf, 0), (cases > 0) & (self._escapes > 0)
+        exposure, new, escapes = exposure[some], new[some], self._escapes[some]
+        # The score is convex and falling in h, so Newton's steps rise to its root from any h
+        # below it. This start is below it, because x / (exp(x) − 1) ≥ 1 − x/2.
+        weights = new * exposure
+        h = cases[some] / (escapes + weights.sum(axis=1) / 2)
+        for _ in range(200):
+            odds = 1 / np.expm1(np.minimum(h[:, None] * exposure, 300))
+            slope = (weights * exposure * odds * (1 + odds)).sum(axis=1)
+            step = ((weights * odds).sum(axis=1) - escapes) / slope
+            h = h + step
+            if (step <= 1e-12 * h).all():
+                break
+        best[some] = h
+        return best
+
+    def likeliest(self) -> Floats:
+        """The maximum likelihood estimate of p: shape (runs,), NaN without a usable step."""
+        return np.where(self.usable.any(axis=1), 0.0 - np.expm1(-self._best_hazard), np.nan)
 
     def fit_likelihood(self, level: float) -> Fit:
         """The binomial likelihood of whole counts, with its likelihood-ratio interval."""
-        exposure, well, new = self._steps
-        escapes, cases = (exposure * (well - new)).sum(axis=1), new.sum(axis=1)
+        exposure, _, new = self._steps
 
         # In terms of u = log(−log(1 − p)) the log-likelihood is concave, and finite everywhere.
         def height(u: Floats) -> Floats:
             risk = -np.expm1(-np.exp(u)[:, None] * exposure)
-            return (new * np.log(risk)).sum(axis=1) - np.exp(u) * escapes
-
-        def rising(u: Floats) -> Flags:
-            hazard = np.minimum(np.exp(u)[:, None] * exposure, 700)
-            return (new * exposure / np.expm1(hazard)).sum(axis=1) > escapes
+            return (new * np.log(risk)).sum(axis=1) - np.exp(u) * self._escapes
 
         least, most = (np.full(len(new), end - np.log(self.step)) for end in (-70.0, 5.0))
-        best = _bisect(rising, least, most)
+        best = np.log(np.clip(self._best_hazard, np.exp(least), np.exp(most)))
         floor = height(best) - special.chdtri(1, 1 - level) / 2
         low = _bisect(lambda u: height(u) < floor, least, best)
         high = _bisect(lambda u: height(u) > floor, best, most)
         p = -np.expm1(-np.exp([best, low, high]))
-        p[:2, cases == 0] = 0
-        p[::2, escapes == 0] = 1
+        p[0] = self.likeliest()
+        p[1, self._best_hazard == 0] = 0
+        p[2, self._escapes == 0] = 1
         return {"p": np.where(self.usable.any(axis=1), p, np.nan)}
 
     def residuals(self, p: Floats) -> Floats:
