@@ -28,6 +28,17 @@ def test_the_three_routes_to_a_large_outbreak():
     assert "add up to 0.2407" in run.text
 
 
+def test_long_outbreaks():
+    run = executed(NAME)
+    assert run.exact("p_long") == pytest.approx(sum(DURATIONS[3:]), abs=2e-7)
+    assert run.results["p_long"]["n"] == 1_000_000
+
+
+@pytest.mark.parametrize(("threshold", "chance"), [(0, 1), (1, 1 - 0.75**6), (7, 0), (500, 0)])
+def test_the_ends_of_the_duration(threshold, chance):
+    assert ran(NAME, duration_threshold=threshold).exact("p_long") == pytest.approx(chance)
+
+
 def test_generating_functions():
     run = executed(NAME)
     for key, law, first in [("size", SIZES, 0), ("duration", DURATIONS, 1)]:

@@ -1,3 +1,5 @@
+from math import comb
+
 import pytest
 from support import executed, ran
 
@@ -25,6 +27,21 @@ def test_large_outbreaks_in_both_models():
     assert run.exact("p_large") == pytest.approx(0.4394705014, abs=5e-11)
     assert run.exact("p_large.greenwood") == pytest.approx(0.2407000975, abs=5e-11)
     assert sum(run.exact(f"p_duration.{t}") for t in range(1, 8)) == pytest.approx(1)
+
+
+def test_long_outbreaks_against_a_list_of_all_chains():
+    def beyond(x, y, steps):
+        if not y or not steps:
+            return y > 0
+        q = 0.75**y
+        return sum(
+            comb(x, k) * (1 - q) ** k * q ** (x - k) * beyond(x - k, k, steps - 1)
+            for k in range(x + 1)
+        )
+
+    assert executed(NAME).exact("p_long") == pytest.approx(beyond(6, 1, 3), rel=1e-12)
+    assert executed(NAME).results["p_long"]["n"] == 1_000_000
+    assert ran(NAME, infectives=0, duration_threshold=0).exact("p_long") == 0
 
 
 def test_the_wrong_numbering_shows_in_the_row_sums():
