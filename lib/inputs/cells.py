@@ -41,6 +41,12 @@ class Texts:
     file: str
     header: str | None  # None in a matrix, which has no header to hold a hint
     label: str  # what messages call the column
+    may_be_empty: bool = True
+
+    @property
+    def or_empty(self) -> str:
+        """The end of a cure, which offers to empty the cell only where that is allowed."""
+        return ", or empty the cell." if self.may_be_empty else "."
 
     def error(self, index: int, problem: str) -> InputError:
         """The refusal of one cell. `problem` follows its value in the message."""
@@ -96,7 +102,7 @@ def numbers(
     if not marks:
         index = max(map(len, read.values()))
         if not is_number(texts.cells[index]):
-            raise texts.error(index, "is not a number. Correct it, or empty the cell.")
+            raise texts.error(index, f"is not a number. Correct it{texts.or_empty}")
         other = min(map(len, read.values()))
         raise texts.error(
             index,

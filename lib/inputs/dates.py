@@ -146,7 +146,7 @@ def _days(texts: Texts, spellings: list[str], origins: np.ndarray) -> tuple[np.n
     if not fitting:
         index, other = (origins[f(map(len, read.values()))] for f in (max, min))
         if not is_date(texts.cells[index]):
-            raise texts.error(index, "is not a date. Write it like 2020-12-31, or empty the cell.")
+            raise texts.error(index, f"is not a date. Write it like 2020-12-31{texts.or_empty}")
         rival = f"{quoted(texts.cells[other])} in row {texts.rows[other]}"
         raise texts.error(
             index,

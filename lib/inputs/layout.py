@@ -150,8 +150,13 @@ def find_body(
     return slice(start, end), notes + left_out(grid.empty, "empty")
 
 
+def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units: (kg), a dash, or nothing."""
+    return cell in ("", "-") or bool(_BRACKETS.fullmatch(cell))
+
+
 def _is_units(row: np.ndarray, typed: list[int]) -> bool:
-    if all(_BRACKETS.fullmatch(cell) or (typed and cell == "-") for cell in row if cell):
+    if all(map(is_unit, row)) and (typed or "-" not in row):
         return True
     given = [cell for cell in row[typed] if cell.lower() not in MISSING]
     wordy = given and not any(re.search(r"\d", cell) for cell in given)

@@ -18,6 +18,7 @@ _TIMES = ("date", "day", "step", "t", "week", "month", "quarter", "year", "hour"
 _PEOPLE = ("subject", "patient", "person", "individual", "customer")
 _SUBJECTS = (*_PEOPLE, *(name + "id" for name in _PEOPLE))
 _ALONE = "name the column of states alone: columns=[STATE]."
+_NOT_SQUARE = "If it is meant as a matrix, it is not square."
 _SPOILT = (
     "looks like a state, such as 1-5, that a spreadsheet turned into a date.\nFormat the cells "
     "as Text and type the states again. If it is a real name, list all the names in states."
@@ -78,7 +79,7 @@ def _pick(table: Table, columns: Sequence[str] | None) -> Columns:
     try:
         return table.pick(roles[-1:] if top.shape[1] == 1 else roles[not has_subjects :])
     except UnclearColumns as error:
-        raise InputError(f"{error} If it is meant as a matrix, it is not square.") from None
+        raise InputError(f"{error} {_NOT_SQUARE}") from None
 
 
 def _spoilt(names: Sequence[str], vouched: Sequence[str]) -> list[str]:
@@ -142,10 +143,11 @@ def _states(found: Columns, vouched: Sequence[str]) -> tuple[np.ndarray, list[st
         "Give a matrix one row and one column for each state, or group a sequence into classes.",
     )
     visits = np.bincount(sequence[sequence >= 0], minlength=len(names))
+    headed = "state" in found.labels["state"].lower()
     require(
-        len(names) <= 10 or visits.max() > 1,
+        visits.max(initial=0) > 1 or (headed and len(names) <= 10),
         f"{where} holds no value twice, so it is no sequence of states.\n"
-        "Give the column of states the header 'state'.",
+        f"Give the column of states the header 'state'. {_NOT_SQUARE}",
     )
     notes = []
     if len(found) >= 5 * len(names) and (once := np.flatnonzero(visits == 1)).size:

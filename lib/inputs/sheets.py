@@ -77,7 +77,7 @@ def read_grid(path: Path) -> Grid:
 
 def _check_size(name: str, rows: int, columns: int) -> None:
     for size, limit, what in (
-        (rows, MOST_ROWS, "rows"),
+        (rows - 1, MOST_ROWS, "rows"),  # one is the header
         (columns, MOST_COLUMNS, "columns"),
         (rows * columns, MOST_CELLS, "cells"),
     ):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lib.inputs.cells import Texts, is_number, number, numbers, quoted
 from lib.inputs.errors import InputError, require
-from lib.inputs.layout import TOTAL, left_out
+from lib.inputs.layout import HEADER_DEPTH, TOTAL, is_unit, left_out
 from lib.inputs.sheets import Grid
 
 MOST_STATES = 1_000
@@ -45,6 +45,36 @@ def _mostly_numbers(cells: np.ndarray) -> bool:
     return sum(map(_is_entry, sample)) > len(sample) / 2
 
 
+def _one_is_data(header: list[str], labels: list[str]) -> bool:
+    """Whether one side's names are numbers that the other side's words don't bear out."""
+    for numeric, other in ((header, labels), (labels, header)):
+        if all(map(is_number, numeric)) and not any(map(is_number, other)):
+            return not all(any(name in word for word in other) for name in numeric)
+    return False
+
+
+def _require_a_row_for_each_column(file: str, cells: np.ndarray) -> None:
+    """Refuse a matrix whose names show that it lacks a row or a column."""
+    for index, row in enumerate(cells[:HEADER_DEPTH]):
+        if is_number(row[0]) or not row[-1]:
+            continue
+        across, down = (
+            {name.casefold(): name for name in names} for names in (row[1:], cells[index + 1 :, 0])
+        )
+        if len(across) != len(row) - 1 or len(down) != len(cells) - index - 1:
+            continue
+        for more, fewer, has, lacks in (
+            (across, down, "column", "row"),
+            (down, across, "row", "column"),
+        ):
+            if len(fewer) > 1 and fewer.keys() < more.keys() and "" not in more:
+                name = next(more[key] for key in more if key not in fewer)
+                raise InputError(
+                    f"{file} is not square: {quoted(name)} has a {has} but no {lacks}.\n"
+                    f"Add its {lacks}, even if it is never left or entered, or remove its {has}."
+                )
+
+
 def split(grid: Grid) -> _Parts | None:
     """The numbers and the names around them, if the numbers form a square."""
     if len(grid.cells) > 2 * grid.cells.shape[1] + 50:
@@ -65,12 +95,17 @@ def split(grid: Grid) -> _Parts | None:
             cells = np.roll(cells, 1, axis=1)
         elif any(cells[1:, -1]):
             cells, notes = cells[:, :-1], [*notes, "Left out the last column: text."]
+    units = np.array([i > 0 and all(map(is_unit, row)) for i, row in enumerate(cells)])
+    cells, notes = cells[~units], notes + left_out(rows[units], "units")
+    accounted, rows = [*rows[units], *grid.rows[table][len(rows) :]], rows[~units]
+    _require_a_row_for_each_column(grid.name, cells)
     for labelled in (1, 0):
         size = cells.shape[1] - labelled
         top = len(cells) - size
         if size < 2 or top < 0 or not _mostly_numbers(cells[top:, labelled:]):
             continue
-        if not all(any(map(_is_entry, column)) for column in cells[top:, labelled:].T):
+        body = cells[top:, labelled:]
+        if not all(any(map(_is_entry, line)) for line in (body[0], *body.T)):
             continue
         above = cells[top - 1] if top else cells[0, :0]
         header = [cell for cell in above[labelled:] if cell]
@@ -88,12 +123,14 @@ def split(grid: Grid) -> _Parts | None:
         if len(header) != size and any(map(is_number, above)):
             continue
         header = header if len(header) == size else []
+        if header and labels and above[0] and _one_is_data(header, labels):
+            continue
         first = top - bool(header)
         if any(sum(row != "") >= size and any(map(is_number, row)) for row in cells[:first]):
             continue
-        around = np.setdiff1d(grid.rows, [*rows[first:], *grid.rows[table][len(rows) :]])
+        around = np.setdiff1d(grid.rows, [*rows[first:], *accounted])
         notes += left_out(around, "outside the matrix") + left_out(grid.empty, "empty")
-        return _Parts(cells[top:, labelled:], rows[top:], header, labels, notes)
+        return _Parts(body, rows[top:], header, labels, notes)
     return None
 
 
@@ -146,6 +183,6 @@ def _values(grid: Grid, parts: _Parts) -> tuple[np.ndarray, str]:
             above, below = number(top), number(bottom)
             values[index] = above / below if above is not None and below else np.nan
     rest = np.isnan(values)
-    texts = Texts(list(cells[rest]), rows[rest], grid.name, None, "the matrix")
+    texts = Texts(list(cells[rest]), rows[rest], grid.name, None, "the matrix", may_be_empty=False)
     values[rest], how = numbers(texts, grid.separator, ())
     return values[codes].reshape(size, size), how

@@ -175,7 +175,8 @@ class Table:
         codes, cells = pd.factorize(column)
         given = np.array([cell.lower() not in MISSING for cell in cells])
         rows = grid.rows[body][np.unique(codes, return_index=True)[1]][given]
-        texts = Texts(list(cells[given]), rows, grid.name, headers[index], label(headers, index))
+        where = grid.name, headers[index], label(headers, index)
+        texts = Texts(list(cells[given]), rows, *where, may_be_empty=role.missing != "refuse")
         blank: object
         if role.kind == "chain":
             parsed, how, blank = chains(texts), "", ""

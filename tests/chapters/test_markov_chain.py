@@ -223,6 +223,7 @@ def test_names_stay_text(run_on):
         ("day,state\n1,a\n2,NA\n3,b\n4,NA", "no transition to count"),
         ("day\n" + "".join(f"{k}\n" for k in range(20)), "no value twice"),
         ("0.5,0.5,0\n0.1,0.2,0.7", "not square"),
+        ("a,41,3\nb,18,95\nc,25,2", "not square"),
         ("state\n" + "".join(f"s{k}\n" for k in range(1001)), "limit is 1,000"),
     ],
     ids=lambda value: str(value)[:20],

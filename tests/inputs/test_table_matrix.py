@@ -35,6 +35,8 @@ def table(tmp_path):
         (",a,b,Total\na,.5,.5,1\nb,.25,.75,1\nTotal,.75,1.25,2", ["a", "b"]),
         ("b,a,from\n.5,.5,a\n.75,.25,b", ["a", "b"]),
         (",a,b,Remarks\na,.5,.5,checked\nb,.25,.75,guessed", ["a", "b"]),
+        ("from,a,b\n-,(%),(%)\na,.5,.5\nb,.25,.75", ["a", "b"]),
+        ("from,to 3,to 7\n3,.5,.5\n7,.25,.75", ["3", "7"]),
     ],
 )
 def test_forms_of_a_matrix(table, text, states):
@@ -50,7 +52,13 @@ def test_forms_of_a_matrix(table, text, states):
         ("1,2,3\n4,5,6", "not a square"),
         ("5,2\n4,5\n7,8", "not a square"),
         ("day,state\n1,0\n2,1\n3,1\n4,0", "not a square"),
-        ("a,b\n1,2\n3,x", "row 3.*'x' is not a number"),
+        ("a,b\n1,2\n3,x", r"row 3.*'x' is not a number\. Correct it\.$"),
+        ("from,a,b\na,41,3\nb,18,95\nc,25,2", "'c' has a row but no column"),
+        (",A,B,D\nA,.9,.1,0\nB,.1,.8,.1", "'D' has a column but no row"),
+        ("from,0,1,2\n0,5,3,1\n1,2,7,1", "'2' has a column but no row"),
+        ("from,0,1\n0,5,3\n1,2,7\n2,4,4", "'2' has a row but no column"),
+        ("a,b,c\n9,1,0\n1,8,5", "not a square"),
+        ("a,41,3\nb,18,95\nc,25,2", "not a square"),
         ("1,2,3\n4,,6\n7,8,9", "row 2.*Write 0"),
         ("1,2\n3,1/0", "row 2.*'1/0'"),
         ("a,a\n1,2\n3,4", "'a' twice"),
