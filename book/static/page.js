@@ -8,7 +8,7 @@ window.MathJax = {
       document.body.classList.add("tex2jax_ignore");
       keepPunctuationWithMath();
       return MathJax.startup.defaultPageReady().then(() => {
-        reachByKeyboard();
+        dispatchEvent(new Event("sb-math-ready"));
         document.documentElement.dataset.math = "ready";
       });
     },
@@ -34,6 +34,7 @@ function reachByKeyboard() {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
   }
 }
+addEventListener("sb-math-ready", reachByKeyboard);
 addEventListener("resize", reachByKeyboard);
 addEventListener("toggle", reachByKeyboard, true);
 

@@ -51,18 +51,36 @@ class Chapter:
     def declared(self) -> dict[str, Parameter]:
         return declarations(self._code("parameters", self.notebook()))
 
+    @cached_property
+    def _earlier(self) -> dict[str, Any]:
+        """An executed notebook keeps the values that it was run with."""
+        values: dict[str, Any] = {}
+        exec(self._code("injected-parameters", json.loads(self.content)), {}, values)
+        return values
+
+    @cached_property
+    def _checks(self) -> str:
+        return self._code("checks", self.notebook())
+
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:
         """The values that differ from the defaults, after every check that needs no kernel."""
-        earlier: dict[str, Any] = {}  # an executed notebook keeps the values it was run with
-        exec(self._code("injected-parameters", json.loads(self.content)), {}, earlier)
-        values = resolve(self.declared, earlier | dict(given))
-        exec(self._code("checks", self.notebook()), {**vars(inputs), **values})
+        values = resolve(self.declared, self._earlier | dict(given))
+        try:
+            exec(self._checks, {**vars(inputs), **values})
+        except (NameError, SyntaxError) as error:
+            raise InputError(
+                f"The checks cell of {self.name} may use only its parameters, lib.inputs and "
+                f"what it imports itself: {error}."
+            ) from None
         return {name: v for name, v in values.items() if v != self.declared[name].default}
+
+    def __reduce__(self) -> tuple[type, tuple[str, bytes]]:
+        return Chapter, (self.name, self.content)  # what is cached need not travel
 
     def takes_file(self, name: str) -> bool:
         """Whether the parameter `name` is the path of a file."""
-        kind = self.declared[name].kind if name in self.declared else None
-        return isinstance(getattr(kind, "kind", kind), kinds.ExistingFile)
+        declared = self.declared.get(name)
+        return declared is not None and isinstance(plain_kind(declared), kinds.ExistingFile)
 
     def data_files(self, changed: Mapping[str, Any]) -> dict[str, Path]:
         """The files that a run with these values reads, by parameter."""
@@ -80,6 +98,11 @@ class Chapter:
             if self.takes_file(name) and isinstance(value, str) and not kinds.is_unset(value):
                 values[name] = str(file.parent / value)
         return values
+
+
+def plain_kind(parameter: Parameter) -> kinds.Kind:
+    """A parameter's type, whether or not it may be left unset."""
+    return parameter.kind.kind if isinstance(parameter.kind, kinds.Optional) else parameter.kind
 
 
 def text(lines: str | list[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lib.suite import options
+from lib.suite import options, teaching
 
 app = typer.Typer(
     help="An executable book of worked problems in stochastic modelling.",
@@ -46,7 +46,7 @@ def run(
 ) -> None:
     """Run a chapter with your own values, and write its notebook, page and results."""
     from lib.inputs import require
-    from lib.suite.files import check_writable
+    from lib.suite.files import check_marked, check_writable
     from lib.suite.project import Project
 
     project = Project.find()
@@ -58,6 +58,7 @@ def run(
         f"--out {out} would replace the notebook that is being run. Choose another folder.",
     )
     check_writable(out)
+    check_marked(written)
 
     from lib.suite import console
     from lib.suite.chapter import results
@@ -67,8 +68,7 @@ def run(
         found = results(run_chapter(project, chosen, changed, out))
     console.print_results(found)
     console.out.print("\nWrote " + ", ".join(map(str, written)))
-    if wrong := [key for key, entry in found.items() if entry.get("verdict") == "disagrees"]:
-        console.err.print(f"Warning: {', '.join(wrong)} disagrees with its check. That is a bug.")
+    console.warn_of_disagreement(found)
 
 
 @app.command()
@@ -104,6 +104,41 @@ def pdf(
     from lib.suite.project import Project
 
     console.out.print(f"The PDF is at {build(Project.find(), file, out, jobs).absolute()}")
+
+
+@app.command()
+def sweep(
+    chapter: options.ChapterName,
+    over: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME=VALUES", help="A list, 0.7,0.8, or START:STOP:COUNT. Several make a grid."
+        ),
+    ],
+    parameter: options.Parameters = None,
+    file: options.ParameterFile = None,
+    out: options.Out = Path("sweep"),
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run a chapter at every point of a grid. The same command resumes."""
+    from lib.suite import console
+    from lib.suite import sweep as sweeps
+    from lib.suite.errors import Failure
+    from lib.suite.project import Project
+
+    project = Project.find()
+    chosen = project.chapter(chapter)
+    swept = options.assignments("--over", over, "VALUES")
+    fixed = options.held_values(chosen, file, parameter, "--over", swept)
+    spots = sweeps.sweep(project, chosen, swept, fixed, out, jobs, scheduler)
+    console.out.print(f"Wrote {out / sweeps.TABLE} and {out / sweeps.REPORT}")
+    if failed := sum(spot.results is None for spot in spots):
+        raise Failure(f"{failed} of {len(spots)} points failed. The same command tries them again.")
+
+
+for command in (teaching.slides, teaching.handouts, teaching.mark, teaching.init):
+    app.command()(command)
 
 
 def main() -> None:

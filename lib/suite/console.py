@@ -1,6 +1,8 @@
 """What the commands print. Users' text is never read as markup."""
 
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
 from typing import Any, TypeVar
 
 from rich import box, progress
@@ -31,8 +33,21 @@ def print_results(results: Mapping[str, dict[str, Any]]) -> None:
     print_table(("Result", "Exact", "Estimate", "Interval", "Verdict"), rows)
 
 
+def warn_of_disagreement(results: Mapping[str, dict[str, Any]], where: str = "") -> None:
+    if wrong := [key for key, entry in results.items() if entry.get("verdict") == "disagrees"]:
+        err.print(f"Warning: {', '.join(wrong)} disagrees with its check{where}. That is a bug.")
+
+
 def tracked(items: Iterable[Item], total: int, description: str) -> Iterator[Item]:
     """The items, with a bar that shows how many are done and how long the rest will take."""
+    if not err.is_terminal:  # a log gets a line now and then
+        started = told = time.monotonic()
+        for done, item in enumerate(items, 1):
+            yield item
+            if (now := time.monotonic()) - told > 10 or done in (1, total):
+                told, left = now, timedelta(seconds=round((now - started) * (total / done - 1)))
+                err.print(f"{description}: {done} of {total} done, about {left} left.")
+        return
     columns = (
         progress.TextColumn(description, markup=False),
         progress.BarColumn(),

@@ -5,35 +5,30 @@ import logging
 import os
 import re
 import shlex
-import signal
-import sys
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from lib.inputs import InputError
+from lib.suite import processes
 from lib.suite.chapter import Chapter, Notebook, facts, shown, tags
 from lib.suite.errors import Failure
 
-Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
-_kernels: set[Any] = set()
 _quiet = logging.Logger("stochbook.kernel", logging.CRITICAL)
 
 
-def execute(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
-    """The executed notebook. It holds no time and no path, so equal runs give equal bytes."""
+def execute(chapter: Chapter, changed: Mapping[str, Any], folder: str = ".") -> Notebook:
+    """The notebook, executed in `folder`. It holds no time, so equal runs give equal bytes."""
+    processes.warm_up()
     import nbformat
     import papermill
     from nbclient.exceptions import DeadKernelError
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     original = chapter.notebook()
-    with tempfile.TemporaryDirectory(prefix="sb") as scratch:
-        managers: list[Any] = []
+    with tempfile.TemporaryDirectory(prefix="sb") as scratch, ExitStack() as kernels:
         try:
             executed = papermill.execute_notebook(
                 nbformat.v4.to_notebook(nbformat.convert(nbformat.from_dict(original), 4)),
@@ -42,7 +37,7 @@ def execute(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
-                kernel_manager_class=_manager(Path(scratch), managers),
+                kernel_manager_class=_manager(Path(scratch), folder, kernels),
                 coalesce_streams=True,
                 record_timing=False,
                 shutdown_kernel="immediate",
@@ -58,46 +53,58 @@ def execute(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
             raise Failure(
                 f"{chapter.name} stopped because its kernel died. It may have run out of memory."
             ) from None
-        finally:
-            for manager in managers:
-                _kill(manager)
-                _kernels.discard(manager)
     return tidied(json.loads(json.dumps(executed)), chapter.name, original["metadata"])
 
 
-def _manager(scratch: Path, started: list[Any]) -> type:
+def _manager(scratch: Path, folder: str, kernels: ExitStack) -> type:
     """A kernel manager that no installed kernelspec, profile or nearby module can lead astray."""
     from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
+    from jupyter_client.provisioning import LocalProvisioner
 
-    command = [sys.executable, "-P", "-Xfrozen_modules=off", "-m", "ipykernel_launcher"]
-    options = ["--InteractiveShellApp.ignore_cwd=True", "--IPKernelApp.log_level=CRITICAL"]
-    environment = {
-        "IPYTHONDIR": str(scratch),
-        "OPENBLAS_NUM_THREADS": "1",
-        "PYTHONHASHSEED": "0",
-    }
-    spec = KernelSpec(
-        argv=[*command, "-f", "{connection_file}", *options], env=environment, language="python"
-    )
+    class OwnChild(LocalProvisioner):
+        child: Any = None
+
+        @property
+        def has_process(self) -> bool:
+            return self.child is not None
+
+        async def launch_kernel(self, cmd: list[str], **settings: Any) -> Any:
+            self.child = kernels.enter_context(processes.child(_kernel, scratch, folder))
+            return self.connection_info
+
+        async def poll(self) -> int | None:
+            return self.child.exitcode if self.child else 0
+
+        async def wait(self) -> int | None:
+            self.child.join()
+            code, self.child = self.child.exitcode, None
+            return code
+
+        async def kill(self, restart: bool = False) -> None:
+            self.child.kill()
+
+        async def send_signal(self, signum: int) -> None:
+            """The manager interrupts a kernel before it kills it, which is no use here."""
 
     class OwnPython(AsyncKernelManager):
         def __init__(self, **settings: Any) -> None:
             super().__init__(**settings, connection_file=str(scratch / "kernel.json"), log=_quiet)
-            self._kernel_spec = spec
+            self._kernel_spec = KernelSpec(argv=["python"], language="python")
+            self.provisioner = OwnChild(kernel_spec=self._kernel_spec, parent=self)
             if os.name == "posix" and len(os.fsencode(scratch)) < 80:  # a socket's path is short
                 self.transport, self.ip = "ipc", str(scratch / "k")
-            started.append(self)
-            _kernels.add(self)
 
     return OwnPython
 
 
-def _kill(manager: Any) -> None:
-    process = getattr(manager.provisioner, "process", None)
-    if process is not None and process.poll() is None:
-        with suppress(OSError):
-            process.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+def _kernel(scratch: Path, folder: str) -> None:
+    from ipykernel.kernelapp import IPKernelApp
+
+    os.chdir(folder)
+    os.environ["IPYTHONDIR"] = str(scratch)
+    options = ["--InteractiveShellApp.ignore_cwd=True", "--IPKernelApp.log_level=CRITICAL"]
+    IPKernelApp.launch_instance(["-f", str(scratch / "kernel.json"), *options])
 
 
 def tidied(notebook: Notebook, name: str, metadata: Mapping[str, Any]) -> Notebook:
@@ -107,9 +114,7 @@ def tidied(notebook: Notebook, name: str, metadata: Mapping[str, Any]) -> Notebo
         cell["metadata"].pop("papermill", None)
         if "injected-parameters" in tags(cell):
             cell["id"] = "injected-parameters"
-        elif re.fullmatch(
-            "([0-9a-f]{8})?", cell.get("id", "")
-        ):  # made up at random, here or by an editor
+        elif re.fullmatch("([0-9a-f]{8})?", cell.get("id", "")):  # made up at random
             cell["id"] = f"cell-{number}"
     summaries = [facts(output) for output in shown(notebook, "summary")]
     if not summaries:
@@ -123,27 +128,3 @@ def tidied(notebook: Notebook, name: str, metadata: Mapping[str, Any]) -> Notebo
             ["stochbook", "run", name, *shlex.split(table["command"])[3:]]
         )
     return notebook
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_parallel(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], jobs: int | None
-) -> Iterator[tuple[Task, Outcome]]:
-    """Each task with its outcome, as they finish. An error or Ctrl-C stops every kernel."""
-    pool = ThreadPoolExecutor(jobs or cores())
-    futures = {pool.submit(work, task): task for task in tasks}
-    try:
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        for future in futures:
-            while not future.done():
-                for manager in list(_kernels):
-                    _kill(manager)
-                with suppress(TimeoutError):
-                    future.exception(0.1)

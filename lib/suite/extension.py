@@ -58,12 +58,12 @@ def _finish_page(app: Any, page: str, template: str, context: dict[str, Any], tr
 
 def _add_files(app: Any, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        write_all(app.outdir / "_static", {mathjax().name: mathjax().read_bytes()})
+        write_all(Path(app.outdir, "_static"), {mathjax().name: mathjax().read_bytes()})
         for page in app.env.found_docs:
             if page.startswith(CHAPTERS + "/"):
                 content = Path(app.env.doc2path(page)).read_bytes()
                 files = _downloads(Path(page).name, json.loads(content), content)
-                write_all(app.outdir / CHAPTERS, files)
+                write_all(Path(app.outdir, CHAPTERS), files)
 
 
 def setup(app: Any) -> dict[str, Any]:

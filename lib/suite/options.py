@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,6 +28,10 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to w
 Jobs = Annotated[
     int | None,
     typer.Option("--jobs", min=1, metavar="N", help="Notebooks at a time. Default: one per core."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster."),
 ]
 
 
@@ -56,3 +61,14 @@ def given_values(chapter: "Chapter", file: Path | None, flags: list[str] | None)
             content = content[chapter.name]
         values = chapter.from_file(content, file)
     return values | assignments("-p", flags)
+
+
+def held_values(
+    chapter: "Chapter", file: Path | None, flags: list[str] | None, flag: str, free: Collection[str]
+) -> dict[str, Any]:
+    """The given values, less those that `flag` frees. It wins over `-f` and clashes with `-p`."""
+    from lib.inputs import require
+
+    for name in assignments("-p", flags):
+        require(name not in free, f"{name} is set with both -p and {flag}.")
+    return {k: v for k, v in given_values(chapter, file, flags).items() if k not in free}

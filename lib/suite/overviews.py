@@ -18,7 +18,7 @@ from lib.report import COLOURS, num, percent, plural
 from lib.report import results as records
 from lib.report.figures import Canvas
 from lib.report.words import table
-from lib.suite import pieces
+from lib.suite import pieces, reference
 from lib.suite.chapter import Notebook, facts, results, shown, source, text, title
 from lib.suite.pieces import Blocks, Html
 from lib.suite.project import CHAPTERS, DEFAULTS, Project, pages
@@ -49,6 +49,7 @@ class Book:
             "gallery": self._gallery,
             "slider": self._slider,
             "checks": self._checks,
+            "reference": reference.blocks,
         }
         if what not in makers:
             raise unknown("overview", what, makers)

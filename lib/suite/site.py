@@ -1,6 +1,7 @@
 """The whole book: execute what changed, and have Jupyter Book render it."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -18,8 +19,9 @@ from lib.suite import console
 from lib.suite.cache import Cache, code_digest, digest, environment, fingerprint
 from lib.suite.chapter import Chapter, dumps, results
 from lib.suite.errors import Failure
-from lib.suite.execute import execute, in_parallel
-from lib.suite.files import check_writable, publish, read_all, write_all
+from lib.suite.execute import execute
+from lib.suite.files import Output, check_writable, read_all, write_all
+from lib.suite.processes import in_parallel
 from lib.suite.project import CHAPTERS, DEFAULTS, Project
 
 Job = tuple[Chapter, dict[str, Any]]
@@ -41,7 +43,7 @@ def build(
             site = _render(project.build / "stage-student", edition(project, wanted))
         else:
             site = full_site(project, wanted, jobs)
-        publish(folder, site, ours=folder.resolve() == (project.build / "html").resolve())
+        Output(folder, "site").publish(site, ours=out is None)
     return folder
 
 
@@ -157,7 +159,8 @@ def _render(stage: Path, sources: Files) -> Files:
         done = subprocess.run(command, cwd=stage, capture_output=True, text=True, errors="replace")
     if done.returncode:
         cause = done.stderr.partition("Traceback (most")[0].strip() or done.stderr[-3000:]
-        raise Failure("Jupyter Book failed:\n" + cause.replace(f"{stage}/", ""))
+        cause = re.sub(r"\x1b\[[\d;]*m", "", cause).replace(f"{stage}/", "")
+        raise Failure(f"Jupyter Book failed:\n{cause}")
     site = read_all(built / "html")
     stamp.write_text(f"{renderer} {_summed(site)} {_summed(sources)}")
     return site

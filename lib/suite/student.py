@@ -27,11 +27,8 @@ def starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
         if cell["cell_type"] == "heading" and not source(cell).startswith("# "):
             heading, opening = cell if source(cell).startswith("## ") else heading, False
         elif cell["cell_type"] == "code" and layout.SETUP & set(tags(cell)):
-            code = (
-                _with_defaults(source(cell), changed)
-                if "parameters" in tags(cell)
-                else source(cell)
-            )
+            code = source(cell)
+            code = _with_defaults(code, changed) if "parameters" in tags(cell) else code
             cells += [*_prose(heading), _code(code, tags(cell))]
             heading = None
         elif asks:
@@ -66,9 +63,13 @@ def _with_defaults(cell: str, values: Mapping[str, Any]) -> str:
     return re.sub(r"(?m);\s*vary \S+\s*?$", "", b"\n".join(lines).decode())
 
 
-def sheet(name: str, start: Notebook) -> Notebook:
+def sheet(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
     """A starter notebook with its table of parameters shown."""
-    notebook = compute(Chapter(name, dumps(start)), {}, finished=False)
+    start = starter(chapter, changed)
+    for cell in start["cells"]:
+        if cell["cell_type"] == "code":  # no kernel is here to run a magic
+            cell["source"] = re.sub(r"(?m)^[%!].*$", "", source(cell))
+    notebook = compute(Chapter(chapter.name, dumps(start)), {}, finished=False)
     for output in shown(notebook, "parameters"):
         del facts(output)["command"]  # that command would print the answers
     return notebook
@@ -87,6 +88,5 @@ def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> d
     files = {n: c for n, c in sources.items() if n.startswith((*_PAGES, "book/static/", "_config"))}
     files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": sources[_LANDING]}
     for chapter, changed in wanted:
-        notebook = sheet(chapter.name, starter(chapter, changed))
-        files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(notebook)
+        files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(sheet(chapter, changed))
     return files
