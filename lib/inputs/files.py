@@ -10,6 +10,8 @@ from lib.inputs.errors import InputError, require
 
 PARAMETER_FILE_BYTES = 1_000_000
 DEEPEST_NESTING = 8
+#: YAML is slow to read: this many values take seconds. Larger tables belong in a data file.
+MOST_VALUES = 50_000
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -45,7 +47,7 @@ def decode(content: bytes) -> tuple[str, str]:
 class _TextLoader(yaml.BaseLoader):
     """Keeps every value as text, for its declared type to parse. Refuses what hides a mistake."""
 
-    depth = 0
+    depth = values = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         mark = self.peek_event().start_mark
@@ -53,6 +55,10 @@ class _TextLoader(yaml.BaseLoader):
             raise yaml.MarkedYAMLError(problem="aliases (*name) are not allowed", problem_mark=mark)
         if self.depth > DEEPEST_NESTING:
             raise yaml.MarkedYAMLError(problem="lists are nested too deeply", problem_mark=mark)
+        self.values += 1
+        if self.values > MOST_VALUES:
+            problem = f"there are more than {MOST_VALUES:,} values"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
         self.depth += 1
         node = super().compose_node(parent, index)
         self.depth -= 1
@@ -71,7 +77,12 @@ class _TextLoader(yaml.BaseLoader):
 
 def load_yaml(text: str) -> Any:
     """YAML or JSON as nested lists and mappings of text."""
-    return yaml.load(text, _TextLoader)
+    loader = _TextLoader(text)
+    try:
+        return loader.get_single_data()
+    except (ValueError, OverflowError):  # PyYAML lets these through, as for "\UFFFFFFFF"
+        problem, mark = "this is not a valid escape or directive", loader.get_mark()
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark) from None
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:

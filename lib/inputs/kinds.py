@@ -4,6 +4,7 @@ Limits go in square brackets, `Count[1, 1000]`, because papermill recognises a p
 its annotation holds nothing but words, digits, commas and square brackets.
 """
 
+import math
 import numbers
 import os
 import re
@@ -30,6 +31,12 @@ class Kind:
 
     def parse(self, value: object) -> Any:
         raise NotImplementedError
+
+
+def _kind(declared: object) -> Kind:
+    if not isinstance(declared, Kind):
+        raise TypeError(f"{declared!r} is not a parameter type")
+    return declared
 
 
 def _decimal(value: object) -> Decimal:
@@ -60,6 +67,8 @@ class Number(Kind):
 
     def __getitem__(self, limits: float | tuple[float, float]) -> "Number":
         low, high = limits if isinstance(limits, tuple) else (self.low, limits)
+        if not -math.inf < low <= high < math.inf:
+            raise ValueError("limits must be finite, and the lower one first")
         return replace(self, low=low, high=high)
 
     @property
@@ -88,7 +97,8 @@ class Sequence(Kind):
     longest: int = 10_000
 
     def __getitem__(self, declared: tuple[Kind, int, int]) -> "Sequence":
-        return Sequence(*declared)
+        item, shortest, longest = declared
+        return Sequence(_kind(item), int(shortest), int(longest))
 
     @property
     def allowed(self) -> str:
@@ -102,7 +112,7 @@ class Sequence(Kind):
                 raise ValueError("not a list") from None
         if hasattr(value, "tolist"):
             value = value.tolist()
-        items = list(value) if isinstance(value, list | tuple | range) else [value]
+        items = value if isinstance(value, list | tuple | range) else [value]
         if not self.shortest <= len(items) <= self.longest:
             raise ValueError("wrong length")
         return [self.item.parse(item) for item in items]
@@ -115,7 +125,7 @@ class Optional(Kind):
     kind: Kind
 
     def __getitem__(self, kind: Kind) -> "Optional":
-        return Optional(kind)
+        return Optional(_kind(kind))
 
     @property
     def allowed(self) -> str:
@@ -139,7 +149,7 @@ class Boolean(Kind):
         return "true or false"
 
     def parse(self, value: object) -> bool:
-        return TypeAdapter(bool).validate_python(value)
+        return TypeAdapter(bool).validate_python(value.strip() if isinstance(value, str) else value)
 
 
 class Words(Kind):
@@ -152,7 +162,8 @@ class Words(Kind):
     def parse(self, value: object) -> str:
         if not isinstance(value, str | numbers.Real) or not 0 < len(str(value).strip()) <= 200:
             raise ValueError("not text")
-        return str(value).strip()
+        # This joins the halves in which JSON writes a rare character, and refuses a stray byte.
+        return str(value).strip().encode("utf-16", "surrogatepass").decode("utf-16")
 
 
 class ExistingFile(Kind):

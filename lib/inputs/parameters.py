@@ -41,7 +41,8 @@ def _parse(name: str, kind: kinds.Kind, value: object) -> Any:
     except InputError:
         raise
     except ValueError:
-        shown = value if isinstance(value, str) and 0 < len(value) < 80 else reprlib.repr(value)
+        plain = isinstance(value, str) and 0 < len(value) < 80 and value.isprintable()
+        shown = value if plain else reprlib.repr(value)
         raise InputError(f"{name}={shown} is not allowed: {name} must be {kind.allowed}.") from None
 
 
@@ -56,7 +57,7 @@ def declarations(source: str) -> dict[str, Parameter]:
     for node in statements:
         try:
             name, kind, default = _declaration(node)
-        except (NameError, TypeError, ValueError, ArithmeticError):
+        except (NameError, AttributeError, TypeError, ValueError, ArithmeticError):
             raise InputError(
                 f"Line {node.lineno} of the parameters cell must have the form "
                 "'name: Type = default  # meaning [unit]', with a type from lib.inputs."
@@ -92,7 +93,14 @@ def resolve(declared: Mapping[str, Parameter], given: Mapping[str, object]) -> d
 def spell(value: object) -> str:
     """A value as it is typed after `-p name=`."""
     if isinstance(value, list):
-        return "[" + ", ".join(repr(v) if isinstance(v, str) else spell(v) for v in value) + "]"
+        return "[" + ", ".join(_quoted(v) if isinstance(v, str) else spell(v) for v in value) + "]"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return value if isinstance(value, str) else str(value).lower()
+
+
+def _quoted(text: str) -> str:
+    """Text as an item of a list. Lists are read as YAML, whose quotes are not Python's."""
+    if text.isprintable():
+        return "'" + text.replace("'", "''") + "'"
+    return '"' + text.encode("unicode_escape").decode().replace('"', '\\"') + '"'
