@@ -141,7 +141,8 @@ def mean_interval(
         if math.isinf(exact):
             return 0.0
         error = math.hypot(sd, math.sqrt(gap) * math.sqrt(reach[side])) / math.sqrt(n)
-        return float(2 * special.stdtr(n - 1, -gap / error)) if error else 1.0
+        by_t = float(2 * special.stdtr(n - 1, -gap / error)) if error else 1.0
+        return min(by_t, _hoeffding_chance(mean, exact, n, *bounds))
 
     if constant:
         unseen = 1 - ((1 - level) / 2) ** (1 / n)  # the most that any other value's chance can be
@@ -172,6 +173,18 @@ def _half_widths(n: int, level: float, skewness: float) -> tuple[float, float]:
     lean = plain * abs(skewness) / 2
     long = plain * (lean + math.hypot(1, lean))
     return (plain, long) if skewness > 0 else (long, plain)
+
+
+def _hoeffding_chance(mean: float, exact: float, n: int, least: float, most: float) -> float:
+    """The most that the chance of such a miss can be, for any law between `least` and `most`.
+
+    With few samples this is far smaller than what the heavy tails of Student's law allow.
+    """
+    if not 0 < most - least < math.inf:
+        return 1.0
+    seen, true = np.clip((np.array([mean, exact]) - least) / (most - least), ROUNDING, 1 - ROUNDING)
+    divergence = special.rel_entr(seen, true) + special.rel_entr(1 - seen, 1 - true)
+    return 2 * math.exp(-n * divergence)
 
 
 def proportion_interval(successes: int, trials: int, level: float = 0.95) -> Estimate:

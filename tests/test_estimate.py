@@ -239,6 +239,19 @@ def test_unseen_far_values_are_not_a_bug():
     assert mean_interval(peaks, bounds=(0, 1000)).verdict(0.97 * 450) == "outside"
 
 
+def test_thirty_bounded_runs_expose_a_gross_error():
+    days = mean_interval(typical(stats.uniform(5, 14), 30), bounds=(0, 365))
+    assert (days.verdict(100), days.verdict(235)) == ("outside", "disagrees")
+
+
+@pytest.mark.parametrize("n", [2, 10, 30, 200])
+def test_the_most_spread_out_law_rarely_disagrees(n):
+    found = [mean_interval([0, 1], counts=[n - k, k], bounds=(0, 1)) for k in range(n + 1)]
+    for p in np.r_[np.geomspace(1e-6, 0.05, 10), np.linspace(0.1, 0.5, 9)]:
+        alarms = [estimate.verdict(p) == "disagrees" for estimate in found]
+        assert stats.binom.pmf(range(n + 1), n, p) @ alarms < 1e-6
+
+
 def test_two_estimates_are_compared_by_welchs_test():
     other = typical(stats.norm(10, 5), 40)
     for shift in np.linspace(1.5, 1.7, 21):
