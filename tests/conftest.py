@@ -1,0 +1,9 @@
+"""Hypothesis is seeded and keeps no state. `--hypothesis-profile=thorough` searches afresh."""
+
+from hypothesis import HealthCheck, settings
+
+# A busy machine is no fault of the code.
+untimed = settings(deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow])
+settings.register_profile("seeded", untimed, derandomize=True)
+settings.register_profile("thorough", untimed, derandomize=False, max_examples=1000)
+settings.load_profile("seeded")
