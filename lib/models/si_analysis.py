@@ -12,8 +12,10 @@ from lib.models.si_fit import Fit, Floats, Outbreaks
 
 #: The most steps that a bootstrap simulates: in all its outbreaks, and in one.
 MOST_STEPS, LONGEST = 1_000_000, 50_000
-#: With fewer new cases than this, the intervals were measured to cover less than they say.
-FEW_CASES = 100
+#: With fewer new cases than this, a bootstrap interval carries a caution.
+FEW_CASES = 30
+#: A group of this many times the last count is as good as infinite.
+_VAST = 100
 
 #: Each method, and why it may give no fit.
 _NEEDS = {
@@ -24,6 +26,21 @@ _NEEDS = {
     "counts on the way up and more rows than unknowns",
     "likelihood": "it needs a step that starts with some, but not all, infected",
 }
+_MISFIT = "The model fits these data badly, so the intervals may be too narrow."
+_SIZE_KNOWN = "The likelihood-ratio interval takes the fitted N as known, so it is too narrow."
+_TEXTBOOK = (
+    "A textbook interval assumes independent errors, and is too narrow if the counts accumulate "
+    "chance."
+)
+_NO_START = (
+    "The rows do not start with a case at time 0, so I(0) is only where the curve leads back to. "
+    "Its interval leaves out chance before the first case count, and may well miss the true number."
+)
+_FEW_CASES = f"With fewer than {FEW_CASES} new cases, a bootstrap interval may be too narrow."
+_TOO_FEW = (
+    "Too few simulated outbreaks gave a fit for this level, so the bootstrap interval may be too "
+    "narrow."
+)
 
 
 @dataclass(frozen=True)
@@ -74,14 +91,29 @@ class Analysis:
     def _size_is_fitted(self) -> bool:
         return self.fit_population and not self.simulated
 
+    def _possible(self, fitted: Floats, last: Floats) -> Floats:
+        """Fitted sizes as a group can have them: finite, and no less than its last count."""
+        size = np.fmin(np.fmax(fitted, last), _VAST * last)
+        return np.ceil(size - 1e-6) if self.whole else size
+
+    @cached_property
+    def size(self) -> float:
+        """The N that the methods and the chain take. If not `identified`, one of many that fit."""
+        if not self._size_is_fitted:
+            return float(self.population)
+        return float(self._possible(self.fitted_size[0], self.seen[-1]))
+
     @cached_property
     def outbreak(self) -> Outbreaks:
-        """The counts, with the N that the methods take as known."""
-        size = float(self.population)
-        if self._size_is_fitted:
-            size = max(self.fitted_size[0] if self.identified else 0, self.seen[-1])
-            size = np.ceil(size - 1e-6) if self.whole else size
-        return Outbreaks(self.t, self.seen[None], size)
+        """The counts, in a group of `size`."""
+        return Outbreaks(self.t, self.seen[None], self.size)
+
+    @cached_property
+    def chain(self) -> "Analysis":
+        """Whose `copies` give the intervals: ours, or if N is unidentified, those for one N."""
+        if self._size_is_fitted and not self.identified:
+            return replace(self, population=self.size, simulated=True)
+        return self
 
     @cached_property
     def _tried(self) -> dict[str, Fit]:
@@ -144,7 +176,7 @@ class Analysis:
 
     def simulate(self, p: ArrayLike, rng: np.random.Generator) -> Outbreaks:
         """`bootstrap` outbreaks with our start and our times. They share `p`, or each has one."""
-        size, ticks = self.outbreak.population, np.r_[0, self._gaps.round().cumsum()].astype(int)
+        size, ticks = self.size, np.r_[0, self._gaps.round().cumsum()].astype(int)
         log_escape = np.maximum(special.xlog1py(self.outbreak.step, -np.asarray(p)), -700)
         paths = np.full((ticks[-1] + 1, self.bootstrap), int(self.seen[self.first]))
         for tick in range(ticks[-1]):
@@ -155,13 +187,23 @@ class Analysis:
 
     @cached_property
     def copies(self) -> Outbreaks:
-        """The bootstrap outbreaks. Ask for them only if `no_chain` is empty."""
-        return self.simulate(self.p_star, self.rng)
+        """The bootstrap outbreaks. Ask for them only if `no_chain` is empty.
+
+        If our N is fitted, so is each of theirs, and its error enters every interval and the test.
+        """
+        copies = self.simulate(self.p_star, self.rng)
+        if not self._size_is_fitted:
+            return copies
+        self._refits["nonlinear"] = fit = self.fit("nonlinear", copies)
+        return replace(
+            copies, population=self._possible(fit["population"][0], copies.counts[:, -1])
+        )
 
     def refit(self, method: str) -> Fit:
         """A method's fit to each of the `copies`."""
+        copies = self.copies
         if method not in self._refits:
-            self._refits[method] = self.fit(method, self.copies)
+            self._refits[method] = self.fit(method, copies)
         return self._refits[method]
 
     @cached_property
@@ -181,42 +223,47 @@ class Analysis:
         """Whether the test of the dispersion can be made, and rejects the model."""
         return not self.no_chain and (not self.as_dispersed or self.p_value <= 1 - self.level)
 
+    def reports(self, method: str, name: str) -> bool:
+        """Whether the method applies and the counts identify this quantity."""
+        needs_size = method == "nonlinear" and name in ("p", "population", "offset")
+        return method in self.fits and (self.identified or not needs_size)
+
     def estimate(self, method: str, name: str) -> Estimate:
         """A quantity of one of the `fits`, with the best interval that these counts allow."""
         value, low, high = map(float, self.fits[method][name])
         used = {"logit": self.outbreak.inner.sum(), "nonlinear": len(self.t)}
         rows = int(used.get(method, self.outbreak.usable.sum()))
         formula = Estimate(value, low, high, self.level, rows, "textbook")
+        caution = _MISFIT if self._misfit else ""
         if method == "likelihood":
-            caution = self._caution(method, name)
-            return replace(formula, method="likelihood ratio", caution=caution, chance=self._odds)
-        ratios = self._ratios(method, name)
+            formula = replace(formula, method="likelihood ratio")
+            if not self._size_is_fitted:
+                return replace(formula, caution=caution, chance=self._odds)
+        ratios = self.chain._ratios(method, name)
         if len(ratios) < self.bootstrap / 2:
-            caution = (
-                "A textbook interval assumes independent errors, and is too narrow if the counts "
-                "accumulate chance."
-            )
-            return replace(formula, caution=caution)
+            return replace(formula, caution=_SIZE_KNOWN if method == "likelihood" else _TEXTBOOK)
         ends, kind = _inverted(value, ratios, self.level), "bootstrap"
         if self._misfit:
-            ends, kind = (min(low, ends[0]), max(high, ends[1])), "bootstrap and textbook"
-        caution = self._caution(method, name)
-        too_few = (len(ratios) + 1) * (1 - self.level) < 2 or len(ratios) < 0.9 * self.bootstrap
-        if too_few and not caution:
-            caution = (
-                "Too few simulated outbreaks gave a fit for this level, so the bootstrap interval "
-                "may be too narrow."
-            )
+            ends, kind = (min(low, ends[0]), max(high, ends[1])), f"bootstrap and {formula.method}"
+        caution = caution or self._doubt(name, len(ratios))
         return replace(formula, low=ends[0], high=ends[1], method=kind, caution=caution)
 
     @property
     def _misfit(self) -> bool:
-        return not self.simulated and self.rejected
+        return not self.simulated and self.chain.rejected
 
-    def _caution(self, method: str, name: str) -> str:
-        if self._misfit:
-            return "The model fits these data badly, so the intervals may be too narrow."
-        return ""
+    @property
+    def _start_is_counted(self) -> bool:
+        return bool(self.t[0] == 0 and self.seen[0])
+
+    def _doubt(self, name: str, fitted: int) -> str:
+        """Why a bootstrap interval from so many `fitted` copies may be too narrow, or ""."""
+        if name == "initial" and not self._start_is_counted:
+            return _NO_START
+        if self.seen[-1] - self.seen[self.first] < FEW_CASES:
+            return _FEW_CASES
+        too_few = (fitted + 1) * (1 - self.level) < 2 or fitted < 0.9 * self.bootstrap
+        return _TOO_FEW if too_few else ""
 
     def _odds(self, p: float) -> float:
         """The likelihood of `p` over the largest, which bounds the chance of so large a miss."""
@@ -227,11 +274,11 @@ class Analysis:
         """Each copy's estimate over its true value, for the copies that give a fit."""
         if self.no_chain or name == "offset":  # an offset has either sign, so ratios mean nothing
             return np.array([])
-        again, size = self.refit(method)[name][0], self.outbreak.population
+        again, size = self.refit(method)[name][0], self.size
         again = again[~np.isnan(again)]
         if name != "initial":
             return again / {"p": self.p_star, "rate": self.p_star * size, "population": size}[name]
-        if self.t[0] == 0 and self.seen[0]:
+        if self._start_is_counted:
             return again / float(self.seen[0])
         # The chain has no count at time 0, so the spread is measured but the bias is not.
         centre = np.median(again) if again.size else 0

@@ -28,19 +28,25 @@ class Outbreaks:
     """Cumulative `counts`, shape (runs, rows), at the rising times `t`, shape (rows,).
 
     The methods estimate `p`, `rate` (pN) and `initial` (the curve at time 0), per unit of `t`.
+    The outbreaks share one `population`, or each has its own.
     """
 
     t: Floats
     counts: Floats
-    population: float
+    population: float | Floats
 
     def __post_init__(self) -> None:
         if len(self.t) < 2 or (np.diff(self.t) <= 0).any():
             raise ValueError("t must hold at least two times, in rising order")
         if self.counts.shape[1:] != self.t.shape or (np.diff(self.counts) < 0).any():
             raise ValueError("counts must hold one cumulative count for each run and time")
-        if self.counts.min() < 0 or self.counts.max() > self.population:
+        if self.counts.min() < 0 or (self.counts > self._sizes).any():
             raise ValueError("counts must lie between 0 and the population")
+
+    @property
+    def _sizes(self) -> Floats:
+        """The population as a column, to set beside the counts."""
+        return np.reshape(self.population, (-1, 1))
 
     @cached_property
     def step(self) -> float:
@@ -50,7 +56,7 @@ class Outbreaks:
     @cached_property
     def inner(self) -> Flags:
         """Where 0 < I < N: shape (runs, rows)."""
-        return (self.counts > 0) & (self.counts < self.population)
+        return (self.counts > 0) & (self.counts < self._sizes)
 
     @cached_property
     def single(self) -> Flags:
@@ -67,7 +73,7 @@ class Outbreaks:
         """Each step's cases × length, susceptibles and new cases. The unusable have 1, 0, 0."""
         ill = self.counts[:, :-1]
         exposure = np.where(self.usable, ill * np.diff(self.t), 1.0)
-        return exposure, (self.population - ill) * self.usable, np.diff(self.counts) * self.usable
+        return exposure, (self._sizes - ill) * self.usable, np.diff(self.counts) * self.usable
 
     def _levels(self, among: Flags) -> NDArray[np.int64]:
         """How many different counts each outbreak has among these rows."""
@@ -85,7 +91,7 @@ class Outbreaks:
     def fit_logit(self, level: float) -> Fit:
         """Least squares of log(N/I − 1) on t. Needs three rows with 0 < I < N, not all alike."""
         inner, size = self.inner, self.population
-        z = -special.logit(np.where(inner, self.counts / size, 0.5))
+        z = -special.logit(np.where(inner, self.counts / self._sizes, 0.5))
         enough = (inner.sum(axis=1) >= 3) & (self._levels(inner) >= 2)
         n = np.where(enough, inner.sum(axis=1), np.nan)
         t_mean, z_mean = inner @ self.t / n, z.sum(axis=1) / n

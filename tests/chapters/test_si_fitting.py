@@ -17,9 +17,10 @@ def fitted(tmp_path):
     """Runs the chapter on a table of these columns."""
 
     def run(times, values, header="day,cases", separator=",", figures="none", **given):
+        path = tmp_path / given.pop("name", "cases.csv")
         rows = [f"{time}{separator}{value}" for time, value in zip(times, values, strict=True)]
-        (tmp_path / "cases.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
-        return ran("si_fitting", figures, data=str(tmp_path / "cases.csv"), bootstrap=50, **given)
+        path.write_text("\n".join([header, *rows]), encoding="utf-8")
+        return ran("si_fitting", figures, data=str(path), bootstrap=50, **given)
 
     return run
 
@@ -93,16 +94,21 @@ def test_early_growth_does_not_identify_the_population(fitted):
     assert "can't identify N" in run.results["population.nonlinear"]["note"]
     assert not any("estimate" in run.results[f"p.{method}"] for method in METHODS)
     assert run.estimate("rate.nonlinear") == pytest.approx(np.log(2))
+    assert "one of the many sizes" in run.text
 
 
 def test_counts_that_are_too_smooth_are_pointed_out(fitted):
     assert "smoothed" in fitted(range(31), SI(1000, 3e-4, 10).expected_map(30).round()).text
 
 
-def test_a_header_stays_text(fitted):
-    text = fitted(range(31), SEEN, "<script>$a$,`b`|{ref}").text
-    assert not any(sign in text for sign in ("<script>", "$a$", "`b`", "{ref}"))
+def test_a_header_and_a_file_name_stay_text(fitted):
+    text = fitted(range(31), SEEN, "<script>$a$,`b`|{ref}", name="$c$ `d` {doc}.csv").text
+    assert not any(sign in text for sign in ("<script>", "$a$", "`b`", "{ref}", "$c$", "`d`"))
     assert "&#60;script&#62;" in text
+
+
+def test_new_cases_that_are_read_as_cumulative_are_pointed_out(fitted):
+    assert "suggests new cases" in fitted(range(5), [1, 2, 4, 8, 16], "day,New cases").text
 
 
 @pytest.mark.parametrize(
