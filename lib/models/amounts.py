@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Protocol, Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
-from lib.estimate import Estimate
+from lib.estimate import Estimate, mean_interval
 
 Floats = NDArray[np.float64]
 
@@ -152,6 +152,20 @@ class Recorded:
     def mean(self) -> float:
         """E C."""
         return float(self.values.mean())
+
+    def mean_interval(self, level: float = 0.95) -> Estimate:
+        """The t interval for the mean of the law that the positive `values` came from.
+
+        A record that lacks its rare huge amounts looks tame, and can miss by any margin. So the
+        verdict is never `disagrees`, and the caution does not wait for a skewed sample: it applies
+        Cochran's rule to the lognormal law with the same median and 84% quantile.
+        """
+        found = mean_interval(self.values, level, bounds=(0, math.inf))
+        median, upper = np.quantile(self.values, special.ndtr([0, 1]))
+        w = math.exp(min(math.log(upper / median) ** 2, 50))
+        short = "A record of this length can lack rare large claims, so its mean may be too low."
+        caution = short if found.n < 25 * (w + 2) ** 2 * (w - 1) else found.caution
+        return replace(found, caution=caution, chance=None)
 
     def survival(self, x: ArrayLike) -> Floats:
         """P(C > x)."""

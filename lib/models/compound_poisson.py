@@ -101,6 +101,23 @@ class CompoundPoisson:
                 totals[touched] += np.bincount(offset, amounts[kept])
         return counts, totals
 
+    def sample_totals(self, days: float, *, runs: int, rng: np.random.Generator) -> Floats:
+        """Z in each period, shape (runs,). Quicker than `simulate`, since it draws no times.
+
+        A Poisson number of amounts is added up. A sum of gamma amounts is gamma, and is one draw.
+        """
+        counts = rng.poisson(self.rate * days, runs)
+        if isinstance(self.amounts, Gamma):
+            return rng.gamma(counts * self.amounts.shape, self.amounts.scale)
+        totals, some, claims = np.zeros(runs), np.flatnonzero(counts), int(counts.sum())
+        firsts = (counts.cumsum() - counts)[some]
+        for start in range(0, claims, _BLOCK):
+            amounts = self.amounts.sample(min(_BLOCK, claims - start), rng)
+            low, high = np.searchsorted(firsts, [start + 1, start + len(amounts)])
+            cuts = np.maximum(firsts[low - 1 : high] - start, 0)
+            totals[some[low - 1 : high]] += np.add.reduceat(amounts, cuts)
+        return totals
+
     def series_tail(self, total: ArrayLike, days: float) -> Floats:
         """P(Z > total) for totals ≥ 0 of any shape, as a Poisson mixture. For gamma amounts."""
         if not isinstance(self.amounts, Gamma):

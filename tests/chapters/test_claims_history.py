@@ -143,6 +143,7 @@ def test_a_short_record_that_lacks_its_huge_claims_is_no_bug():
     run = ran(NAME, true_sigma=2, history_days=100, seed=1536, realizations=100)
     assert run.results["mean_amount"]["high"] < run.exact("mean_amount") / 3
     assert run.results["mean_amount"]["verdict"] == "outside"
+    assert "can lack rare large claims" in run.text
 
 
 def test_a_tail_of_few_claims_carries_a_warning(tmp_path):

@@ -104,3 +104,11 @@ def test_amounts_that_pile_up_at_a_limit_take_the_least_shape():
 def test_equal_amounts_cannot_be_fitted(fit):
     with pytest.raises(ValueError, match="not all the same"):
         fit(np.full(5, 2.0))
+
+
+@pytest.mark.parametrize(("sigma", "warned"), [(0.5, False), (2, True)])
+def test_a_wide_spread_warns_even_when_the_largest_amounts_are_missing(sigma, warned):
+    x = stats.lognorm(sigma).ppf(np.linspace(0.001, 0.98, 2000))
+    found = Recorded(x).mean_interval()
+    assert (found.low, found.high) == pytest.approx(stats.ttest_1samp(x, 0).confidence_interval())
+    assert bool(found.caution) == warned

@@ -102,3 +102,17 @@ def test_the_rate_interval_ends_where_the_count_becomes_surprising():
     assert [found.verdict(rate) for rate in (0.5, 0.8, 2)] == ["inside", "outside", "disagrees"]
     none = rate_interval(0, 30)
     assert (none.low, none.high) == (0, pytest.approx(-math.log(0.025) / 30))
+
+
+@pytest.mark.parametrize(("claims", "runs"), [(1e-9, 5), (0.7, 300_000), (90, 3000), (2e5, 4)])
+def test_sampled_totals_hold_each_claim_once(claims, runs):
+    ones = CompoundPoisson(claims, Recorded(np.ones(1)))
+    totals = ones.sample_totals(1, runs=runs, rng=stream(1, "totals"))
+    assert (totals == stream(1, "totals").poisson(claims, runs)).all()
+
+
+@pytest.mark.parametrize("amounts", [Gamma(0.6, 3), Lognormal(0, 1.5)])
+def test_sampled_totals_have_the_law_of_totals_along_a_path(amounts):
+    model, rng = CompoundPoisson(0.5, amounts), stream(1, "two ways")
+    _, along_path = model.simulate(4, runs=50_000, rng=rng)
+    assert stats.ks_2samp(model.sample_totals(4, runs=50_000, rng=rng), along_path).pvalue > 1e-4

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import stats
 
 from lib.estimate import ratio_interval
-from lib.models.amounts import Gamma, Lognormal, ParetoTail
+from lib.models.amounts import Gamma, Lognormal, ParetoTail, Recorded
 from lib.models.compound_poisson import CompoundPoisson, rate_interval
 from lib.models.ctmc import ContinuousChain
 
@@ -26,6 +26,11 @@ def rate(claims, known_length, rng):
     times, _ = CompoundPoisson(claims / DAYS, AMOUNTS).path(DAYS, rng)
     days = DAYS if known_length else np.ptp(times.astype(int)) + 1
     return rate_interval(len(times), days), claims / DAYS
+
+
+def mean_amount(sigma, n, rng):
+    law = Lognormal(AMOUNTS.mu, sigma)
+    return Recorded(law.sample(n, rng)).mean_interval(), law.mean
 
 
 def gamma_shape(n, rng):
@@ -79,6 +84,8 @@ def studies():
         yield "claims_history: rate, from first claim to last", n, partial(rate, n, False)
         yield "claims_history: gamma shape", n, partial(gamma_shape, n)
         yield "claims_history: lognormal σ", n, partial(lognormal_sigma, n)
+    for sigma, n in ((1.4, 1825), (1.4, 50), (2, 1825), (1, 1000), (0.5, 100)):
+        yield f"claims_history: mean amount, σ = {sigma}", n, partial(mean_amount, sigma, n), 4000
     for parameter in ("shape", "scale"):
         for shape, m in ((0.25, 91), (0, 50), (0, 30), (0.25, 10)):
             name = f"claims_history: Pareto {parameter}, ξ = {shape}"
