@@ -153,3 +153,10 @@ def test_leaving_one_out_exposes_bands_that_are_too_narrow():
 def test_a_likelihood_with_no_peak_is_not_said_to_have_one():
     assert "has no peak" in ran(NAME, y=[0.2, 0.8, 0.2, 0.8, 0.2]).text
     assert "is highest at" in executed(NAME).text
+
+
+def test_the_answer_names_the_extra_evaluation_and_the_theta_to_run():
+    text = ran(NAME, y=[0.29, 0.32, 0.4, 0.35, 0.6]).text
+    assert "We add a misfit of 0.4 at θ = 0.33." in text
+    assert "beaten already, in 1 evaluation, and the lowest is 0.29, at θ = 0.3." in text
+    assert "Run the model at θ = 0.29" in text
