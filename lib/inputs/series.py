@@ -20,11 +20,11 @@ _EITHER = ("cases", "infected", "confirmed", "i", "y")
 
 @dataclass(frozen=True)
 class Series:
-    """The cumulative counts `seen` at the rising times `t`, which are days if `dated`."""
+    """The cumulative counts `seen` at the rising times `t`, which may be known to be days."""
 
     t: NDArray[np.float64]
     seen: NDArray[np.float64]
-    dated: bool
+    in_days: bool
     notes: list[str]  # plain sentences on what was read and what was left out
     look_new: bool  # read as cumulative, although the header suggests new cases
 
@@ -69,7 +69,8 @@ def read_series(
             "are missing from the totals."
         )
     look_new = not new and "new" in table.labels["count"].lower()
-    return Series(t, seen, table["time"].dtype.kind == "M", notes, look_new)
+    named_days = table.labels["time"].lower() in ("column 'day'", "column 'days'")
+    return Series(t, seen, named_days or table["time"].dtype.kind == "M", notes, look_new)
 
 
 def _pick(sheet: Table, columns: Sequence[str] | None, new: bool) -> Columns:

@@ -75,6 +75,11 @@ def test_dates_new_cases_and_named_columns_give_the_same_fit(fitted):
     assert estimates(fitted(range(2000, 2031), SEEN)) == plain
 
 
+def test_only_an_unknown_unit_of_time_is_pointed_out(fitted):
+    assert "unit of time" not in fitted(range(31), SEEN, "Day,cases").text
+    assert "unit of time" in fitted(range(31), SEEN, "week,cases").text
+
+
 def test_thousands_separators_in_whole_counts(fitted):
     values = [12, 95, 611, 1234, 1893, 1987]
     marked = fitted(range(6), [f'"{value:,}"' for value in values], population=2000)
