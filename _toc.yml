@@ -39,3 +39,16 @@ parts:
       - file: book/checks
       - file: book/published
       - file: book/notation
+  - caption: Guide
+    chapters:
+      - file: book/guide/running
+      - file: book/guide/parameters
+      - file: book/guide/data
+      - file: book/guide/teaching
+      - file: book/guide/writing
+      - file: book/guide/sweeps
+      - file: book/guide/speed
+      - file: book/guide/trust
+      - file: book/guide/limits
+      - file: book/guide/architecture
+      - file: book/guide/reference

@@ -67,6 +67,7 @@ def _add_files(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> dict[str, Any]:
+    app.set_html_assets_policy("always")  # Sphinx can't see the math in finished HTML
     app.connect("source-read", _lay_out)
     app.connect("html-page-context", _finish_page, priority=900)
     app.connect("build-finished", _add_files)

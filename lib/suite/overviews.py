@@ -18,7 +18,7 @@ from lib.report import COLOURS, num, percent, plural
 from lib.report import results as records
 from lib.report.figures import Canvas
 from lib.report.words import table
-from lib.suite import pieces, reference
+from lib.suite import pieces, reference, standalone
 from lib.suite.chapter import Notebook, facts, results, shown, source, text, title
 from lib.suite.pieces import Blocks, Html
 from lib.suite.project import CHAPTERS, DEFAULTS, Project, pages
@@ -69,7 +69,7 @@ class Book:
             if wanted != "estimate" and "exact" in entries[key]:
                 return num(float(entries[key]["exact"]), 7)
             _, estimate, interval, _ = records.columns(entries[key])
-            return f"{estimate} ({interval})"
+            return f"{estimate} ({interval.replace(' ', '&nbsp;')})"
 
         return VALUE.sub(value, markdown)
 
@@ -98,7 +98,7 @@ class Book:
             tiles.append(
                 Html(
                     f'<a class="sb-tile" href="{self._address(name)}">{picture}<small>{part}'
-                    f"</small><b>{escape(title(notebook))}</b>{escape(_question(notebook))}</a>"
+                    f"</small><b>{escape(title(notebook))}</b>{_question(notebook)}</a>"
                 )
             )
         return pieces.wrapped("sb-gallery", tiles)
@@ -128,10 +128,10 @@ class Book:
 
 
 def _question(notebook: Notebook) -> str:
-    """The first question that a chapter's opening asks, or else its first sentence."""
-    opening = " ".join(source(notebook["cells"][0]).partition("\n")[2].split())
-    sentences = [s for s in re.split(r"(?<=[.?]) ", opening) if not re.search(r"[$`\[]", s)]
-    return min(sentences, key=lambda s: not s.endswith("?"), default="").replace("*", "")
+    """A chapter's first paragraph up to its first question, as HTML."""
+    opening = source(notebook["cells"][0]).partition("\n")[2].strip().partition("\n\n")[0]
+    html = standalone.to_html(["".join(opening.partition("?")[:2])])
+    return re.sub(r"</?(p|a)\b[^>]*>", "", html)
 
 
 Checks = dict[str, dict[str, records.Record]]

@@ -11,16 +11,18 @@ from lib.suite.project import LIB
 
 
 def blocks(*patterns: str) -> Blocks:
-    """A section for each file of `lib` that matches, with its public names."""
+    """A section for each file that matches: all its public names, or `PATTERN:NAME,NAME`."""
     found: Blocks = []
-    for path in (path for pattern in patterns for path in sorted(LIB.glob(pattern))):
-        if not path.name.startswith("_"):
-            found += _module(path)
+    for pattern, _, names in (pattern.partition(":") for pattern in patterns):
+        for path in sorted(LIB.glob(pattern)):
+            found += [] if path.name.startswith("_") else _module(path, names)
     return found
 
 
-def _module(path: Path) -> Blocks:
+def _module(path: Path, names: str) -> Blocks:
     tree = ast.parse(path.read_bytes())
+    if names:
+        tree.body = [node for node in tree.body if getattr(node, "name", "") in names.split(",")]
     name = ".".join(path.relative_to(LIB.parent).with_suffix("").parts)
     return [f"### `{name}`", *wrapped("sb-reference", [Html(_doc(tree) + _members(tree))])]
 

@@ -1,0 +1,127 @@
+import json
+import re
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from support import PROJECT, executed
+
+from lib.suite.project import CHAPTERS, pages
+
+FAULTS = r"""() => {
+  const all = (selector) => [...document.querySelectorAll(`.sb-page :is(${selector})`)];
+  const prose = document.querySelector(".sb-page").cloneNode(true);
+  prose.querySelectorAll("pre, code, mjx-container, script").forEach((e) => e.remove());
+  const wide = innerWidth >= 1280;
+  const apart = (row) => {
+    const [main, side] = [...row.children].map((e) => e.getBoundingClientRect());
+    return wide ? side.left >= main.right && side.top < main.bottom : side.top >= main.bottom - 1;
+  };
+  const clipped = (e) => wide && e.scrollWidth > e.clientWidth + 1;
+  return Object.entries({
+    "math error": all("[data-mjx-error], .math:not(:has(mjx-container))"),
+    "red command": all("mjx-container [fill=red]"),
+    "raw TeX": prose.textContent.match(/.{0,20}(\\[a-z]{3,}|\$).{0,20}/g) || [],
+    "broken image": all("img").filter((image) => !image.naturalWidth),
+    "not side by side": all(".sb-row:has(> .sb-main + .sb-side)").filter((row) => !apart(row)),
+    "clipped": all(".sb-code pre, div.math").filter(clipped),
+    "sideways scroll": document.documentElement.scrollWidth > innerWidth + 1 ? [innerWidth] : [],
+  }).flatMap(([what, found]) => found.map((e) => `${what}: ${e.textContent?.slice(0, 80) ?? e}`));
+}"""
+
+
+def serious(page, *rules):
+    options = {"resultTypes": ["violations"]} | ({"runOnly": list(rules)} if rules else {})
+    # Each formula is drawn by hundreds of paths, which are hidden from assistive technology.
+    found = Axe().run(page, {"exclude": ["mjx-container"]}, options).response["violations"]
+    grave = [v for v in found if v["impact"] in ("serious", "critical")]
+    return [(v["id"], v["nodes"][0]["html"][:150], v["nodes"][0]["failureSummary"]) for v in grave]
+
+
+def dead_links(page):
+    dead = []
+    for address in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
+        scheme, _, path, _, fragment = urlsplit(address)
+        if scheme == "file":
+            try:
+                with open(url2pathname(path), encoding="utf-8") as file:  # noqa: PTH123
+                    if fragment and f'id="{unquote(fragment)}"' not in file.read():
+                        dead.append(address)
+            except OSError:
+                dead.append(address)
+    return dead
+
+
+@pytest.mark.parametrize("name", list(pages(PROJECT.toc)))
+def test_page(name, built, visit):
+    page = visit(built / f"{name}.html")
+    page.add_style_tag(content="* { transition: none !important }")
+    page.evaluate("document.querySelectorAll('.sb-page details').forEach(d => d.open = true)")
+    assert page.evaluate(FAULTS) == []
+    assert dead_links(page) == []
+    assert serious(page) == []
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert serious(page, "color-contrast", "link-in-text-block") == []
+
+    if name.startswith(CHAPTERS):
+        assert (built / f"{name}.html").stat().st_size < 2_000_000
+        assert page.locator(".sb-row:has(> .sb-main) > .sb-side .sb-code").count()
+        assert page.locator(".sb-slider").count()
+    for figure in page.locator(".sb-figure:has(.sb-slider)").all():
+        seen = set()
+        for key in ("Home", "ArrowRight", "End"):
+            figure.locator("input").press(key)
+            picture = figure.locator("img")
+            assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)")
+            seen.add((picture.get_attribute("src"), figure.locator("output").text_content()))
+        assert len({src for src, _ in seen}) == len({value for _, value in seen}) == 3
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 400)))")
+    assert page.evaluate(FAULTS) == []
+    assert serious(page, "scrollable-region-focusable", "button-name", "link-name") == []
+    link = page.get_by_role("link", name="Published answers").first
+    page.locator(".bd-header-article .primary-toggle").click()
+    link.click(trial=True)
+
+
+def test_the_checks_can_fail(built, visit):
+    page = visit(built / f"{CHAPTERS}/greenwood_matrix.html")
+    page.add_style_tag(
+        content=".sb-row { display: block !important } h1 { color: #eee !important }"
+    )
+    page.evaluate(
+        r"""document.querySelector(".sb-page").insertAdjacentHTML("beforeend",
+        '<a href="absent.html" style="display: block; width: 200vw">$\\beta$</a>')"""
+    )
+    kinds = {fault.partition(":")[0] for fault in page.evaluate(FAULTS)}
+    assert kinds >= {"not side by side", "raw TeX", "sideways scroll"}
+    assert len(dead_links(page)) == 1
+    assert serious(page, "color-contrast")
+
+
+def test_search_finds_a_chapter_from_a_folder(built, visit):
+    page = visit(built / "book/intro.html")
+    page.locator(".bd-sidebar-primary .search-button__button").click()
+    page.keyboard.type("vaccinated\n")
+    page.locator("#search-results a", has_text="Measles").first.click()
+    page.wait_for_url(re.compile("measles.html"))
+    assert page.locator("h1", has_text="Measles").count()
+
+
+def test_downloads_and_the_copied_command(built, visit):
+    page = visit(built / f"{CHAPTERS}/measles.html")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Copy command").click()
+    assert page.evaluate("navigator.clipboard.readText()") == "stochbook run measles"
+    notebook, results = (
+        json.loads((built / CHAPTERS / link.get_attribute("href")).read_bytes())
+        for link in page.locator("a[download]").all()
+    )
+    assert notebook == executed("measles").notebook
+    assert results["results"] == executed("measles").results
+    assert "jupyter.widget" not in json.dumps(notebook)
+    page.emulate_media(media="print")
+    assert page.locator(".sb-figure:has(.sb-slider) img").is_visible()
+    assert not page.locator(".sb-slider input").is_visible()
