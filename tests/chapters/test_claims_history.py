@@ -111,6 +111,15 @@ def test_the_exponential_model_is_not_blamed_for_a_light_tail(tmp_path, law, ver
     assert verdict in on(saved(tmp_path, days, law.ppf((np.arange(2000) + 0.5) / 2000))).text
 
 
+def test_one_large_claim_in_a_short_record_is_weak_evidence(tmp_path):
+    amounts = stats.expon.ppf((np.arange(60) + 0.5) / 60)
+    amounts[-1] *= 1.8
+    text = on(saved(tmp_path, claims(60)[0], amounts)).text
+    assert "would understate the risk" in text
+    assert "that finding is weak" in text
+    assert "that finding is weak" not in executed(NAME).text
+
+
 def test_a_tail_with_no_mean_still_has_a_reserve(tmp_path):
     run = on(saved(tmp_path, claims()[0], (np.arange(0.5, 400) / 400) ** -1.5), "stills")
     assert run.results["total_mean"]["exact"] == "Infinity"

@@ -65,6 +65,12 @@ def test_which_doubling_needs_the_larger_reserve(given, conclusion):
     assert conclusion in ran(NAME, **given).text
 
 
+def test_a_rounded_chance_is_not_called_certain():
+    text = ran(NAME, claim_threshold=5000, total_threshold=1).text
+    assert "is practically 0." in text
+    assert "with chance practically 1." in text
+
+
 def test_every_claim_is_large_or_none_is():
     assert ran(NAME, large_claim=0).exact("large_claim_rate") == 1.5
     run = ran(NAME, large_claim=1000)
