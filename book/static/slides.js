@@ -1,14 +1,14 @@
 // A deck: fits each slide once its math is drawn, and steps through them.
 
 const SPLITS = "p, li, tbody tr, div.math, .sb-card, .sb-code, .sb-figure, .sb-printed";
-const SMALLEST_BEFORE_SPLIT = 0.85;
+const LARGEST = 1.2, SMALLEST_BEFORE_SPLIT = 0.85;
 let slides = [], current = 0;
 
 const overflows = (box) => box.scrollHeight > box.clientHeight + 1 || box.scrollWidth > box.clientWidth + 1;
 const parts = (box) => [...box.querySelectorAll(SPLITS)].filter((part) => !part.parentElement.closest(SPLITS));
 
 function shrink(box, smallest) {
-  for (let zoom = 1; zoom >= smallest; zoom *= 0.95) {
+  for (let zoom = LARGEST; zoom >= smallest; zoom *= 0.95) {
     box.style.setProperty("--zoom", zoom);
     if (!overflows(box)) return true;
   }

@@ -41,9 +41,9 @@ def items(
         entry, again = found[key], reseeded.get(key, {})
         label = entry["label"] + (f" ({entry['unit']})" if "unit" in entry else "")
         exact = entry.get("exact")
-        # A value of the simulated data is not one that the student's own data will have, and a
-        # parameter that a fit should recover is on the sheet.
-        if exact != again.get("exact") or (_is_fit(entry) and exact in given):
+        if exact != again.get("exact"):  # it belongs to simulated data, and the student's differ
+            continue
+        if _is_fit(entry) and exact in given:  # the parameter to recover is on the sheet
             exact = None
         if exact is not None:
             yield Item(key, label, "exact", float(exact), _rounding(exact))

@@ -42,7 +42,7 @@ def read_roster(path: Path) -> list[Student]:
     """The students of a table with a column of ids, of names, or both."""
     table = read_table(path)
     data = table.pick([ID, _GIVEN, _FAMILY, NAME], most_rows=MOST_STUDENTS)
-    console.err.print(f"{path}: {' '.join(data.notes)}")
+    console.err.print(*data.notes)
     blank = [""] * len(data)
     ids, names, given, family = (
         data.values.get(role.name, blank) for role in (ID, NAME, _GIVEN, _FAMILY)

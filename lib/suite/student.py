@@ -1,6 +1,7 @@
 """What a student receives. It is built from a list of what may go in, and never from results."""
 
 import ast
+import posixpath
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +16,7 @@ from lib.suite.project import CHAPTERS, Project, pages
 #: Besides the chapters, the pages that hold no answer.
 _PAGES = (f"{CHAPTERS}/", "book/parts/", "book/notation")
 _LANDING = "book/student.md"
+_LINK = rb"\[([^][]*)\]\(([\w./-]+\.md)(#[\w-]*)?\)"
 
 
 def starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
@@ -89,4 +91,15 @@ def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> d
     files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": sources[_LANDING]}
     for chapter, changed in wanted:
         files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(sheet(chapter, changed))
-    return files
+    return {name: _unlinked(name, files) for name in files}
+
+
+def _unlinked(name: str, files: Mapping[str, bytes]) -> bytes:
+    """A file in which each link to a page that was left out is only its text."""
+
+    def kept(link: re.Match[bytes]) -> bytes:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(name), link[2].decode()))
+        return link[0] if target in files else link[1]
+
+    is_page = name.endswith((".md", ".ipynb"))
+    return re.sub(_LINK, kept, files[name]) if is_page else files[name]

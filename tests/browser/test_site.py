@@ -32,7 +32,8 @@ FAULTS = r"""() => {
 
 
 def serious(page, *rules):
-    options = {"resultTypes": ["violations"]} | ({"runOnly": list(rules)} if rules else {})
+    options = {"resultTypes": ["violations"], "preload": False}
+    options |= {"runOnly": list(rules)} if rules else {}
     # Each formula is drawn by hundreds of paths, which are hidden from assistive technology.
     found = Axe().run(page, {"exclude": ["mjx-container"]}, options).response["violations"]
     grave = [v for v in found if v["impact"] in ("serious", "critical")]

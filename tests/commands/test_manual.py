@@ -84,3 +84,13 @@ def test_every_make_target_that_is_named_exists():
         <= named
         <= set(re.findall(r"(?m)^(\w+):", (ROOT / "Makefile").read_text()))
     )
+
+
+def test_the_stated_limits_are_those_that_the_chapters_enforce():
+    table = (ROOT / "book/guide/limits.md").read_text("utf-8").partition("## Commands")[0]
+    stated = re.findall(r"(?m)^\| (?:`(\w+)` )?\|.*\| ([\d,]+) \|$", table)
+    assert stated
+    chapter = None
+    for name, limit in stated:
+        chapter = PROJECT.chapter(name) if name else chapter
+        assert re.search(rf"(at most|to) {limit}\b(?!,\d)", chapter.content.decode()), (name, limit)
