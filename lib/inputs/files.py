@@ -11,7 +11,7 @@ from lib.inputs.errors import InputError, require
 PARAMETER_FILE_BYTES = 1_000_000
 DEEPEST_NESTING = 8
 #: YAML is slow to read: this many values take seconds. Larger tables belong in a data file.
-MOST_VALUES = 50_000
+MOST_VALUES = 100_000
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
