@@ -93,7 +93,7 @@ SIGNS = [*"\\`*_{}[]()<>#+-.!|$&~:=\"'%@ a1é\n", "<b>", "&amp;", "http://a.b", 
 
 @given(st.lists(st.sampled_from(SIGNS), min_size=1).map("".join).filter(str.strip))
 def test_a_users_text_is_shown_as_it_is(text):
-    assume(not re.match(r"\s*\d\d+[.)]", text))
+    assume(not re.fullmatch(r"\s*\d\d+[.)]\s*", text))
     for markdown, tag in (literal(text), "p"), (table(["a"], [[literal(text)]]), "td"):
         (shown,) = re.findall(f"<{tag}>(.*)</{tag}>", MARKDOWN.render(markdown))
         bare = re.sub("</?span>", "", shown)
@@ -101,6 +101,9 @@ def test_a_users_text_is_shown_as_it_is(text):
         assert html.unescape(bare) == " ".join(text.split())
 
 
-@pytest.mark.xfail(strict=True, reason="only a number of one digit has its full stop escaped")
-def test_a_users_text_never_starts_a_list():
-    assert MARKDOWN.render(literal("12. March")) == "<p>12. March</p>\n"
+BARE = pytest.mark.xfail(strict=True, reason="a last full stop is escaped only after one digit")
+
+
+@pytest.mark.parametrize("text", ["1.", "12. March", pytest.param("12.", marks=BARE)])
+def test_a_users_text_never_starts_a_list(text):
+    assert MARKDOWN.render(literal(text)) == f"<p>{text}</p>\n"
