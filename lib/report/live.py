@@ -61,6 +61,6 @@ def _control(widgets: Any, parameter: Parameter, value: Any, look: dict[str, Any
     step = 1 if kind.whole else reach / 300
     low = low if kind.whole or low <= 0 else max(low, min(step, value))
     slider = widgets.IntSlider if kind.whole else widgets.FloatSlider
-    shown = "d" if kind.whole else ".3~g"
+    shown = "d" if kind.whole else ".3g"
     limits = {"min": low, "max": high, "step": step, "readout_format": shown}
     return slider(value=value, continuous_update=False, **limits, **common)

@@ -26,7 +26,8 @@ def record(
         entry["exact"] = _strict(label, exact)
     if estimate is not None:
         entry |= _interval(label, estimate)
-        note = f"{note} {estimate.caution}".strip()
+        cautions = dict.fromkeys(e.caution for e in (estimate, independent) if e and e.caution)
+        note = " ".join([note, *cautions]).strip()
         if independent is not None:
             entry["independent"] = _interval(label, independent)
         if exact is not None:

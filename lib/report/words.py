@@ -94,7 +94,7 @@ def literal(text: object) -> str:
         return f"<span>{entity}</span>" if sign[0] in "$\\" else entity
 
     return re.sub(
-        r"""[!"#$&*<>@\[-`{-~]|:(?=\S)|^[-+:=%]|(?<=\d)[.)](?= )|(?<=^\d)[.)]$|(?<=www)\.""",
+        r"""[!"#$&*<>@\[-`{-~]|:(?=\S)|^[-+:=%]|(?<=\d)[.)](?= |$)|(?<=www)\.""",
         escape,
         " ".join(str(text).split()),
     )

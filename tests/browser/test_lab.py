@@ -40,7 +40,7 @@ def lab(tmp_path):
 
 
 def run_all(browser, address):
-    page = browser.new_page(viewport={"width": 1280, "height": 40_000})  # Lab draws what is in view
+    page = browser.new_page(viewport={"width": 1280, "height": 30_000})  # Lab draws what is in view
     page.set_default_timeout(180_000)
     page.goto(address)
     page.wait_for_function(
@@ -51,7 +51,7 @@ def run_all(browser, address):
 
 
 def test_each_control_redraws_the_figure(browser, lab):
-    page = run_all(browser, lab("greenwood_means"))
+    page = run_all(browser, lab("measles"))
     picture = page.locator("img.widget-image").element_handle()
     handles = page.locator(".noUi-handle").all()
     assert len(handles) > 1

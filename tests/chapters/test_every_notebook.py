@@ -6,6 +6,7 @@ import pytest
 from support import PROJECT, executed, ran
 
 from lib.inputs import InputError
+from lib.report import live
 from lib.suite.chapter import facts, shown, source, tags
 from lib.suite.layout import BOXES, SETUP
 
@@ -71,8 +72,13 @@ def test_it_runs_without_a_warning_or_a_disagreement(name):
     assert not executed(name).disagreements
 
 
-def test_a_kernel_and_this_process_give_the_same_numbers(name):
+def test_with_live_controls_and_no_kernel_it_gives_the_same_numbers(name, monkeypatch):
+    boxes = []
+    monkeypatch.setattr(live, "someone_is_there", lambda: True)
+    monkeypatch.setattr(live, "display", boxes.append)
     assert ran(name).results == executed(name).results
+    assert boxes
+    assert all(box.children[-1].value and not box.children[-2].value for box in boxes)
 
 
 def other_values(value):

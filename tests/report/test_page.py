@@ -138,7 +138,6 @@ def test_a_slider_has_a_frame_for_each_value_and_starts_at_the_nearest(figures, 
         assert slider["frames"][1] == figure["image/svg+xml"]
 
 
-@pytest.mark.xfail(strict=True, reason="ipywidgets refuses the readout format .3~g")
 def test_live_controls_redraw_and_survive_a_bad_value(monkeypatch):
     boxes, drawn = [], []
     monkeypatch.setattr(live, "someone_is_there", lambda: True)

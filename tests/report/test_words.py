@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -93,7 +93,6 @@ SIGNS = [*"\\`*_{}[]()<>#+-.!|$&~:=\"'%@ a1é\n", "<b>", "&amp;", "http://a.b", 
 
 @given(st.lists(st.sampled_from(SIGNS), min_size=1).map("".join).filter(str.strip))
 def test_a_users_text_is_shown_as_it_is(text):
-    assume(not re.fullmatch(r"\s*\d\d+[.)]\s*", text))
     for markdown, tag in (literal(text), "p"), (table(["a"], [[literal(text)]]), "td"):
         (shown,) = re.findall(f"<{tag}>(.*)</{tag}>", MARKDOWN.render(markdown))
         bare = re.sub("</?span>", "", shown)
@@ -101,9 +100,6 @@ def test_a_users_text_is_shown_as_it_is(text):
         assert html.unescape(bare) == " ".join(text.split())
 
 
-BARE = pytest.mark.xfail(strict=True, reason="a last full stop is escaped only after one digit")
-
-
-@pytest.mark.parametrize("text", ["1.", "12. March", pytest.param("12.", marks=BARE)])
+@pytest.mark.parametrize("text", ["1.", "12. March", "12."])
 def test_a_users_text_never_starts_a_list(text):
     assert MARKDOWN.render(literal(text)) == f"<p>{text}</p>\n"
