@@ -19,6 +19,7 @@ from support import PROJECT, ran
 from lib.inputs import InputError, kinds
 from lib.inputs.parameters import spell
 from lib.report import style
+from lib.suite.chapter import plain_kind
 
 SECONDS, BYTES = 120, 2 * 2**30
 
@@ -39,10 +40,6 @@ def draw(kind, default, rng):
     )
     value = min(max(float(f"{value:.3g}"), kind.low), kind.high)
     return round(value) if kind.whole else value
-
-
-def plain_kind(parameter):
-    return getattr(parameter.kind, "kind", parameter.kind)
 
 
 def edges(chapter):

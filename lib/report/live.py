@@ -33,7 +33,10 @@ def show_controls(
         options=options, index=start, description=label, continuous_update=False, **look
     )
     controls = {name: _control(widgets, *pair, look) for name, pair in current.items()}
-    image, message = widgets.Image(format="png"), widgets.Label()
+    image, message = (
+        widgets.Image(format="png", layout={"align_self": "flex-start"}),
+        widgets.Label(),
+    )
 
     def update(_: object = None) -> None:
         try:

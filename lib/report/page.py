@@ -117,7 +117,8 @@ class Report:
 
         def show(draw: Draw) -> Draw:
             if self._figures != "none":
-                self._show_figure(*Canvas(**canvas).render(draw, "svg", "png"), caption, alt)
+                svg, png = Canvas(**canvas).render(draw, "svg", "png")
+                self._show_figure(svg, png, caption, alt)
             return draw
 
         return show

@@ -28,6 +28,7 @@ def settings() -> dict[Any, Any]:
     """Matplotlib's settings. They start from its defaults, so no personal style gets in."""
     import matplotlib
     import seaborn  # slow to import, and only needed once a figure is drawn
+    from matplotlib.rcsetup import cycler
 
     defaults: dict[Any, Any] = dict(matplotlib.rcParamsDefault.copy())
     defaults.pop("backend", None)
@@ -36,7 +37,7 @@ def settings() -> dict[Any, Any]:
         **seaborn.axes_style("whitegrid"),
         **seaborn.plotting_context("paper", font_scale=1.1),
         "font.family": "DejaVu Sans",  # ships with Matplotlib, so it is the same everywhere
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.edgecolor": "#999999",
