@@ -23,7 +23,7 @@ class Role:
 
     A `number` or a `count` (whole, 0 or more) is read as float64 and a `date` as datetime64[s]; a
     `time` is either. `text` stays as written, and a `chain` becomes text such as "1-2-0".
-    A row with a missing value is dropped, refused, or kept with NaN, NaT or "" in its place.
+    A row with a missing value is dropped, refused, or kept with `nan`, NaT or "" in its place.
     """
 
     name: str

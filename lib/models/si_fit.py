@@ -179,7 +179,7 @@ class Outbreaks:
         return best
 
     def likeliest(self) -> Floats:
-        """The maximum likelihood estimate of p: shape (runs,), NaN without a usable step."""
+        """The maximum likelihood estimate of p: shape (runs,), `nan` without a usable step."""
         return np.where(self.usable.any(axis=1), 0.0 - np.expm1(-self._best_hazard), np.nan)
 
     def fit_likelihood(self, level: float) -> Fit:

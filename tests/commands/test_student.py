@@ -12,7 +12,7 @@ from support import PROJECT, executed
 
 from lib.report import num
 from lib.suite import layout
-from lib.suite.chapter import facts, source, tags, text
+from lib.suite.chapter import source, tags, text
 from lib.suite.files import read_all
 
 RUN = 10  # so many words in a row are a quotation
@@ -42,7 +42,7 @@ def secrets(notebook, results):
         (public if is_public else private).update(runs(source(cell)))
         for output in cell.get("outputs", []):
             shown = text(output["data"].get("text/markdown") or output["data"]["text/plain"])
-            (public if facts(output).get("kind") == "parameters" else private).update(runs(shown))
+            (public if is_public else private).update(runs(shown))
     values = [float(e[k]) for e in results.values() for k in ("exact", "estimate") if k in e]
     spelled = {form for x in values for form in (num(x, 4), num(x, 6), repr(x))}
     numbers = {x for x in spelled if "." in x and len(re.sub(r"\D", "", x).strip("0")) >= 4}
