@@ -28,7 +28,10 @@ function fit(slide) {
   const box = slide.querySelector(".sb-content");
   if (shrink(box, SMALLEST_BEFORE_SPLIT)) return;
   const { bottom } = box.getBoundingClientRect();
-  const cut = parts(box).findIndex((part, k) => k > 0 && part.getBoundingClientRect().bottom > bottom);
+  const all = parts(box);
+  let cut = all.findIndex((part, k) => k > 0 && part.getBoundingClientRect().bottom > bottom);
+  const tableStart = all.indexOf(all[cut]?.closest("tbody")?.rows[0]);
+  if (tableStart > 0) cut = tableStart; // a table is split only if it has the slide to itself
   if (cut > 0) {
     const rest = slide.cloneNode(true);
     slide.after(rest);

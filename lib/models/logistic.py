@@ -14,7 +14,7 @@ def fit_logistic(s: Floats, y: Floats, k: Floats | None = None) -> tuple[Floats,
 
     The ceiling is 1/k, so exponential growth is the ordinary point k = 0 and no distant limit.
     Both `s` and `y` should rise to 1. Returns (a, b, k), shape (runs, 3), and its textbook
-    covariance, shape (runs, 3, 3). They are `nan` for a row that is NaN or has no best curve.
+    covariance, shape (runs, 3, 3). They are `nan` for a row that is `nan` or has no best curve.
     """
     theta, covariance = np.full((len(y), 3), np.nan), np.full((len(y), 3, 3), np.nan)
     rows, free = np.flatnonzero(np.isfinite(y).all(axis=1)), 3 if k is None else 2

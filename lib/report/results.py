@@ -26,9 +26,10 @@ def record(
         entry["exact"] = _strict(label, exact)
     if estimate is not None:
         entry |= _interval(label, estimate)
-        cautions = dict.fromkeys(e.caution for e in (estimate, independent) if e and e.caution)
-        note = " ".join([note, *cautions]).strip()
+        note = f"{note} {estimate.caution}".strip()
         if independent is not None:
+            if independent.caution not in note:
+                note = f"{note} On the other method: {independent.caution}".strip()
             entry["independent"] = _interval(label, independent)
         if exact is not None:
             entry["verdict"] = estimate.verdict(exact)
