@@ -5,9 +5,11 @@ from urllib.request import url2pathname
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from shell import small_book
 from support import PROJECT, executed
 
-from lib.suite.project import CHAPTERS, pages
+from lib.suite import site
+from lib.suite.project import CHAPTERS, Project, pages
 
 FAULTS = r"""() => {
   const all = (selector) => [...document.querySelectorAll(`.sb-page :is(${selector})`)];
@@ -126,3 +128,22 @@ def test_downloads_and_the_copied_command(built, visit):
     page.emulate_media(media="print")
     assert page.locator(".sb-figure:has(.sb-slider) img").is_visible()
     assert not page.locator(".sb-slider input").is_visible()
+
+
+def test_a_users_text_stays_text_in_the_site(tmp_path, visit):
+    name = r"<script>alert(1)</script> $x$ \(y\) a|b `c` {ref}`d` {{ e }} ::: *f* [g](h) &amp; -- %"
+    code = f"""
+from lib.report import literal
+name = {name!r}
+report.say(literal(name))
+report.table([literal(name)], [[literal(name)]])
+report.result("named", name, exact=1, note=name)
+report.answer(literal(name), "named")
+report.figure(literal(name), alt=name)(lambda ax: None)
+"""
+    root = small_book(tmp_path, code)
+    folder = site.build(Project(root, root / "_build"), None, None, None)
+    page = visit(folder / CHAPTERS / "sixes.html")
+    # A sentence, a header, a cell, an answer, a card's label and note, a caption, and the summary.
+    assert page.locator(".sb-page").inner_text().count(name) == 9
+    assert page.get_by_alt_text(name).count() == 1
