@@ -56,7 +56,7 @@ def given_values(chapter: "Chapter", file: Path | None, flags: list[str] | None)
     if file:
         content = read_parameter_file(file)
         if {"format", "parameters", "results"} <= set(content):
-            content = content["parameters"]
+            content, file = content["parameters"], Path()  # its paths are as they were typed
         elif isinstance(content.get(chapter.name), dict):  # a file for the whole book
             content = content[chapter.name]
         values = chapter.from_file(content, file)

@@ -11,7 +11,7 @@ import yaml
 from lib.suite import layout
 from lib.suite.chapter import Cell, Chapter, Notebook, dumps, facts, shown, source, tags
 from lib.suite.compute import compute
-from lib.suite.project import CHAPTERS, Project, pages
+from lib.suite.project import CHAPTERS, SHIPPED, Project, pages
 
 #: Besides the chapters, the pages that hold no answer.
 _PAGES = (f"{CHAPTERS}/", "book/parts/", "book/notation")
@@ -86,9 +86,9 @@ def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> d
             return [pruned(e) for e in entry if any(p.startswith(_PAGES) for p in pages(e))]
         return {key: pruned(v) if isinstance(v, list) else v for key, v in entry.items()}
 
-    toc = pruned(project.toc)
+    toc, landing = pruned(project.toc), sources.get(_LANDING) or (SHIPPED / _LANDING).read_bytes()
     files = {n: c for n, c in sources.items() if n.startswith((*_PAGES, "book/static/", "_config"))}
-    files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": sources[_LANDING]}
+    files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": landing}
     for chapter, changed in wanted:
         files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(sheet(chapter, changed))
     return {name: _unlinked(name, files) for name in files}

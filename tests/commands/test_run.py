@@ -112,6 +112,8 @@ def test_a_path_in_a_parameter_file_is_relative_to_that_file(here):
     stochbook("run", chapter, "-f", "sub/p.yml", "-p", "throws=1")
     found = json.loads(Path("results/sixes.json").read_bytes())["results"]
     assert (found["size"]["exact"], found["p_six"]["exact"]) == (5, pytest.approx(1 / 6))
+    stochbook("run", chapter, "-f", "results/sixes.json", "--out", "again")
+    assert everything("again") == everything("results")
 
 
 def test_a_nearby_module_or_kernelspec_does_not_get_in(here):

@@ -112,7 +112,6 @@ def test_a_students_handout():
 
 def test_the_student_edition_replaces_a_full_site_in_the_same_folder(here):
     small_book(here)
-    Path("book/student.md").write_text("# Problems\n")
     stochbook("book", "--out", "site")
     assert any("0.5177" in page for page in readable(read_all(Path("site"))).values())
     stochbook("book", "--student", "--out", "site")
