@@ -42,7 +42,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise Failure("--scheduler needs Dask: pip install 'stochbook[dask]'.") from None
+        raise Failure("--scheduler needs Dask: pip install distributed.") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
