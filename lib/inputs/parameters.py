@@ -3,7 +3,7 @@
 import ast
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,11 +79,16 @@ def _declaration(node: ast.stmt) -> tuple[str, kinds.Kind, Any]:
     return node.target.id, kind, default
 
 
-def resolve(declared: Mapping[str, Parameter], given: Mapping[str, object]) -> dict[str, Any]:
-    """Every parameter's value: the given one, parsed and checked, or else its default."""
-    for name in given:
+def require_declared(declared: Mapping[str, Parameter], names: Iterable[str]) -> None:
+    """Refuse the first name that is not a parameter."""
+    for name in names:
         if name not in declared:
             raise unknown("parameter", name, declared)
+
+
+def resolve(declared: Mapping[str, Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+    """Every parameter's value: the given one, parsed and checked, or else its default."""
+    require_declared(declared, given)
     return {
         name: parameter.parse(given[name]) if name in given else parameter.default
         for name, parameter in declared.items()

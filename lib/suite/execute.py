@@ -14,7 +14,7 @@ from typing import Any
 from lib.inputs import InputError
 from lib.suite import processes
 from lib.suite.chapter import Chapter, Notebook, facts, shown, tags
-from lib.suite.errors import Failure
+from lib.suite.errors import Failure, uncoloured
 
 _quiet = logging.Logger("stochbook.kernel", logging.CRITICAL)
 
@@ -45,7 +45,7 @@ def execute(chapter: Chapter, changed: Mapping[str, Any], folder: str = ".") -> 
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
-            trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+            trace = uncoloured("\n".join(error.traceback))
             raise Failure(
                 f"{chapter.name} failed in cell {error.cell_index + 1}:\n{trace}"
             ) from None

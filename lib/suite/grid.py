@@ -10,9 +10,8 @@ from typing import Any
 import yaml
 
 from lib.inputs import InputError, kinds, require
-from lib.inputs.errors import unknown
 from lib.inputs.files import load_yaml
-from lib.inputs.parameters import Parameter, spell
+from lib.inputs.parameters import Parameter, require_declared, spell
 from lib.suite.chapter import Chapter, plain_kind
 
 MOST_POINTS = 10_000
@@ -21,9 +20,7 @@ Point = dict[str, Any]
 
 def axes(chapter: Chapter, over: Mapping[str, str]) -> dict[str, list[Any]]:
     """The values of each swept parameter."""
-    for name in over:
-        if name not in chapter.declared:
-            raise unknown("parameter", name, chapter.declared)
+    require_declared(chapter.declared, over)
     found = {name: _values(chapter.declared[name], text) for name, text in over.items()}
     size = math.prod(map(len, found.values()))
     require(size <= MOST_POINTS, f"The grid has {size:,} points: the limit is {MOST_POINTS:,}.")
@@ -65,9 +62,7 @@ def points(
     chapter: Chapter, swept: Mapping[str, list[Any]], fixed: Mapping[str, Any]
 ) -> list[tuple[Point, dict[str, Any]]]:
     """Each point, with all the values that differ from the defaults there."""
-    for name in fixed:
-        if name not in chapter.declared:
-            raise unknown("parameter", name, chapter.declared)
+    require_declared(chapter.declared, fixed)
     found = []
     for values in itertools.product(*swept.values()):
         point = dict(zip(swept, values, strict=True))

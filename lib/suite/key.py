@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
+from lib.report.results import title
 from lib.suite.chapter import Notebook, facts, results, shown
 
 FORMAT = 1
@@ -39,8 +40,7 @@ def items(
     given = [value for value in parameters.values() if type(value) in (int, float)]
     for key in dict.fromkeys(keys):
         entry, again = found[key], reseeded.get(key, {})
-        label = entry["label"] + (f" ({entry['unit']})" if "unit" in entry else "")
-        exact = entry.get("exact")
+        label, exact = title(entry), entry.get("exact")
         if exact != again.get("exact"):  # it belongs to simulated data, and the student's differ
             continue
         if _is_fit(entry) and exact in given:  # the parameter to recover is on the sheet

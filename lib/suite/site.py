@@ -1,7 +1,6 @@
 """The whole book: execute what changed, and have Jupyter Book render it."""
 
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -18,7 +17,7 @@ from lib.inputs.files import read_parameter_file
 from lib.suite import console
 from lib.suite.cache import Cache, code_digest, digest, environment, fingerprint
 from lib.suite.chapter import Chapter, dumps, results
-from lib.suite.errors import Failure
+from lib.suite.errors import Failure, uncoloured
 from lib.suite.execute import execute
 from lib.suite.files import Output, check_writable, read_all, write_all
 from lib.suite.processes import in_parallel
@@ -159,7 +158,7 @@ def _render(stage: Path, sources: Files) -> Files:
         done = subprocess.run(command, cwd=stage, capture_output=True, text=True, errors="replace")
     if done.returncode:
         cause = done.stderr.partition("Traceback (most")[0].strip() or done.stderr[-3000:]
-        cause = re.sub(r"\x1b\[[\d;]*m", "", cause).replace(f"{stage}/", "")
+        cause = uncoloured(cause).replace(f"{stage}/", "")
         raise Failure(f"Jupyter Book failed:\n{cause}")
     site = read_all(built / "html")
     stamp.write_text(f"{renderer} {_summed(site)} {_summed(sources)}")

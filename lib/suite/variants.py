@@ -7,8 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from lib.inputs import InputError, kinds, require
-from lib.inputs.errors import unknown
-from lib.inputs.parameters import Parameter
+from lib.inputs.parameters import Parameter, require_declared
 from lib.suite.cache import digest
 from lib.suite.chapter import Chapter, plain_kind
 
@@ -22,9 +21,7 @@ def choices(
     chapter: Chapter, vary: Mapping[str, str], fixed: Mapping[str, Any]
 ) -> dict[str, list[str]]:
     """The values that each varied parameter can take. `vary` adds to the chapter's own ranges."""
-    for name in [*vary, *fixed]:
-        if name not in chapter.declared:
-            raise unknown("parameter", name, chapter.declared)
+    require_declared(chapter.declared, [*vary, *fixed])
     declared = {n: p.vary for n, p in chapter.declared.items() if p.vary and n not in fixed}
     ranges = {
         n: _Range.parse(chapter.declared[n], text) for n, text in {**declared, **vary}.items()
