@@ -5,8 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from stochbook.book import glossary, overviews, reference
-from stochbook.engine.chapter import Notebook, results_file, shown
+from stochbook.book import downloads, glossary, overviews, reference
 from stochbook.files import write_all
 from stochbook.pages import layout
 from stochbook.pages.pieces import Blocks, Html
@@ -25,18 +24,10 @@ def _myst(blocks: Blocks) -> str:
     return "\n\n".join(raw(block) if isinstance(block, Html) else block for block in blocks)
 
 
-def _downloads(name: str, notebook: Notebook, content: bytes) -> dict[str, bytes]:
-    files = {f"{name}.ipynb": content}
-    if any(shown(notebook, "summary")):
-        files[f"{name}.json"] = results_file(notebook).encode()
-    return files
-
-
 def _lay_out(app: Any, page: str, source: list[str]) -> None:
     if page.startswith(CHAPTERS + "/"):
-        notebook, labels = json.loads(source[0]), ("Download notebook", "Download results")
-        files = _downloads(Path(page).name, notebook, b"")
-        blocks = layout.page(notebook, list(zip(labels, files, strict=False)))
+        notebook = json.loads(source[0])
+        blocks = layout.page(notebook, downloads.offers(app, Path(page).name, notebook))
         first_part = next((k for k, b in enumerate(blocks) if b.startswith("## ")), len(blocks))
         blocks.insert(first_part, _CONTENTS)
         cell = {"cell_type": "markdown", "id": "page", "metadata": {}, "source": _myst(blocks)}
@@ -65,11 +56,6 @@ def _finish_page(app: Any, page: str, template: str, context: dict[str, Any], tr
 def _add_files(app: Any, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         write_all(Path(app.outdir, "_static"), {mathjax().name: mathjax().read_bytes()})
-        for page in app.env.found_docs:
-            if page.startswith(CHAPTERS + "/"):
-                content = Path(app.env.doc2path(page)).read_bytes()
-                files = _downloads(Path(page).name, json.loads(content), content)
-                write_all(Path(app.outdir, CHAPTERS), files)
 
 
 def _configure(app: Any, config: Any) -> None:
@@ -79,6 +65,7 @@ def _configure(app: Any, config: Any) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     app.setup_extension("sphinx.ext.autodoc")
+    app.setup_extension(downloads.__name__)
     app.connect("config-inited", _configure)
     app.connect("autodoc-skip-member", reference.is_left_out)
     app.set_html_assets_policy("always")  # Sphinx can't see the math in finished HTML

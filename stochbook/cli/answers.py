@@ -1,11 +1,10 @@
 """What `stochbook run` prints of an executed notebook."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from stochbook import console
-from stochbook.engine.chapter import Notebook, facts, results, shown, source
+from stochbook.engine.chapter import Notebook, facts, parts, results, shown
 
 Results = Mapping[str, dict[str, Any]]
 #: An answer that rests on more results than this, such as one for each state, is cut short.
@@ -25,9 +24,8 @@ def print_answers(notebook: Notebook, everything: bool) -> None:
             console.out.print(f"What was read from {about['file']}", style="bold")
             console.out.print("".join(f"- {sentence}\n" for sentence in about["sentences"]))
     found = results(notebook)
-    parts = list(_parts(notebook)) or [("Results", list(found))]
     printed: dict[str, Any] = {}
-    for heading, keys in parts:
+    for heading, keys in list(parts(notebook)) or [("Results", list(found))]:
         entries = {key: found[key] for key in keys[:MOST_ROWS]}
         console.out.print(heading, style="bold")
         _print_tables(entries, {key: title(entry) for key, entry in entries.items()}, wrap=True)
@@ -39,17 +37,6 @@ def print_answers(notebook: Notebook, everything: bool) -> None:
         console.out.print(_LEGEND)
     if rest := len(found) - len(printed):
         console.out.print(f"Add --all to print {rest:,} more.")
-
-
-def _parts(notebook: Notebook) -> Iterator[tuple[str, list[str]]]:
-    """The heading of each part, and the keys of its answer."""
-    heading = "Answer"
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "markdown":
-            heading = [heading, *re.findall(r"(?m)^## +(.+)", source(cell))][-1]
-        for about in map(facts, cell.get("outputs", [])):
-            if about.get("kind") == "answer" and about["keys"]:
-                yield heading.replace("$", ""), list(about["keys"])
 
 
 def _print_tables(entries: Results, names: Mapping[str, str], wrap: bool) -> None:

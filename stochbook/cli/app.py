@@ -11,7 +11,7 @@ from pathlib import Path
 
 import typer
 
-from stochbook.cli import book, chapters, sweeps, teaching
+from stochbook.cli import authoring, book, chapters, marking, slides, sweeps, teaching
 from stochbook.engine import processes
 from stochbook.errors import Failure
 
@@ -29,10 +29,10 @@ for command in (
     book.book,
     book.pdf,
     sweeps.sweep,
-    teaching.slides,
+    slides.slides,
     teaching.handouts,
-    teaching.mark,
-    book.init,
+    marking.mark,
+    authoring.init,
 ):
     app.command()(command)
 

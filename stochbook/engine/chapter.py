@@ -21,6 +21,8 @@ from stochbook.engine.helpers import Helpers, importable, imported
 Notebook = dict[str, Any]
 Cell = dict[str, Any]
 NOTEBOOK_BYTES = 100_000_000
+#: The tag of the cell with which a downloaded notebook gets `lib`.
+GET_LIB = "get-lib"
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,10 @@ class Chapter:
         return importable(self.folder, self.helpers)
 
     def notebook(self) -> Notebook:
-        """A fresh copy of the notebook, less the values that an earlier run injected."""
+        """A fresh copy of the notebook, less the cells that an earlier run added."""
         notebook = json.loads(self.content)
-        notebook["cells"] = [c for c in notebook["cells"] if "injected-parameters" not in tags(c)]
+        added = {"injected-parameters", GET_LIB}
+        notebook["cells"] = [c for c in notebook["cells"] if not added & set(tags(c))]
         return notebook
 
     def _code(self, tag: str, notebook: Notebook) -> str:
@@ -149,6 +152,17 @@ def title(notebook: Notebook) -> str:
     prose = "\n".join(source(c) for c in notebook["cells"] if c["cell_type"] == "markdown")
     heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
     return heading[1].strip() if heading else "Untitled"
+
+
+def parts(notebook: Notebook) -> Iterator[tuple[str, list[str]]]:
+    """The heading of each part, and the keys of its answer."""
+    heading = "Answer"
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            heading = [heading, *re.findall(r"(?m)^## +(.+)", source(cell))][-1]
+        for about in map(facts, cell.get("outputs", [])):
+            if about.get("kind") == "answer" and about["keys"]:
+                yield heading.replace("$", ""), list(about["keys"])
 
 
 def results_file(notebook: Notebook) -> str:

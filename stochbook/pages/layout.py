@@ -6,11 +6,10 @@ The site, a run's HTML and the PDF all show this one layout.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from html import escape
 
-from stochbook.engine.chapter import Cell, Notebook, facts, shown, source, tags
-from stochbook.pages import pieces, questions
-from stochbook.pages.pieces import SETUP, Blocks, Html, folded, wrapped
+from stochbook.engine.chapter import GET_LIB, Cell, Notebook, facts, source, tags
+from stochbook.pages import panel, pieces, questions
+from stochbook.pages.pieces import SETUP, Blocks, folded, wrapped
 
 BOXES = ("question", "pitfall", "exercise", "solution", "goals")
 _OPENS_A_BOX = re.compile(r"\*\*(Question|Pitfall|Exercise)")
@@ -51,7 +50,7 @@ def groups(notebook: Notebook) -> list[Group]:
     """The page from top to bottom, without the cells that only set it up."""
     found: list[Group] = []
     for cell in with_headings_apart(questions.with_values(notebook)["cells"]):
-        if SETUP & set(tags(cell)) and not shows(cell, "parameters", "prose"):
+        if {*SETUP, GET_LIB} & set(tags(cell)) and not shows(cell, "parameters", "prose"):
             continue
         kind = next((box for box in BOXES if box in tags(cell)), "")
         if cell["cell_type"] == "heading" or shows(cell, "parameters"):
@@ -107,34 +106,15 @@ def _columns(cells: Sequence[Cell]) -> Blocks:
     return page
 
 
-def _rerun(notebook: Notebook, downloads: Sequence[tuple[str, str]]) -> Blocks:
-    links = "".join(
-        f'<a class="sb-button" href="{escape(address)}" download>{label}</a>'
-        for label, address in downloads
-    )
-    command = next((facts(out).get("command") for out in shown(notebook, "parameters")), None)
-    rerun = (
-        f'<div class="sb-command"><code>{escape(command)}</code>'
-        '<button class="sb-button" type="button">Copy command</button></div>'
-        if command
-        else ""
-    )
-    setup = "\n\n".join(source(c) for c in notebook["cells"] if SETUP & set(tags(c)))
-    bar = Html(f'<div class="sb-rerun">{rerun}{links}</div>')
-    return [bar, *folded("sb-fold", "Imports, parameter types and checks", [pieces.code(setup)])]
-
-
-def page(notebook: Notebook, downloads: Sequence[tuple[str, str]] = ()) -> Blocks:
-    """The whole page. `downloads` holds a label and an address for each file that it offers."""
+def page(notebook: Notebook, offers: Sequence[panel.Offer] = ()) -> Blocks:
+    """The whole page. One that `offers` files is part of a site, and its parameters are a form."""
     blocks: Blocks = []
     parts = groups(notebook)
     for before, group, following in zip([None, *parts], parts, [*parts[1:], None], strict=False):
         if group.kind == "heading":
             blocks.append(source(group.cells[0]))
         elif group.kind == "parameters":
-            outputs = group.cells[0]["outputs"]
-            blocks += [b for out in outputs for b in pieces.output_blocks(out)]
-            blocks += _rerun(notebook, downloads)
+            blocks += panel.blocks(notebook, group.cells[0], offers)
         elif group.kind == "solution":
             first = source(group.cells[0]).removeprefix("**Solution.**").lstrip()
             cells = [group.cells[0] | {"source": first}, *group.cells[1:]]

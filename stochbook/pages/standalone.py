@@ -1,9 +1,9 @@
 """A page as one HTML file that needs no other."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from html import escape
+from html import escape, unescape
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -33,12 +33,16 @@ def _markdown() -> MarkdownIt:
     return MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=math)
 
 
-def to_html(blocks: Iterable[str]) -> str:
-    """Blocks as HTML. A link to another page of the book keeps only its text."""
+def to_html(blocks: Iterable[str], relink: Callable[[str], str] = lambda _: "") -> str:
+    """Blocks as HTML. A link within the book keeps only its text, unless `relink` maps it."""
+
+    def link(found: re.Match[str]) -> str:
+        address = relink(unescape(found[1]))
+        return f'<a href="{escape(address)}">{found[2]}</a>' if address else found[2]
 
     def rendered(markdown: str) -> str:
         html = _markdown().render(markdown)
-        html = re.sub(r'(?s)<a href="(?!https?:)[^"]*">(.*?)</a>', r"\1", html)
+        html = re.sub(r'(?s)<a href="(?!https?:)([^"]*)">(.*?)</a>', link, html)
         return re.sub(r"(?s)<table>.*?</table>", r'<div class="sb-scroll">\g<0></div>', html)
 
     return "\n".join(block if isinstance(block, Html) else rendered(block) for block in blocks)

@@ -10,16 +10,15 @@ import os
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
-from typing import Annotated, Any
+from typing import Any
 
 import yaml
-from pydantic import Field, TypeAdapter
 
 from lib.inputs.parameters.files import load_yaml
 
 #: No quantity is smaller (zero apart) or larger than this, so that products stay in range.
 SMALLEST, LARGEST = 1e-9, 1e9
+_YES, _NO = (1, "1", "true", "t", "yes", "y", "on"), (0, "0", "false", "f", "no", "n", "off")
 
 
 class Kind:
@@ -76,13 +75,10 @@ class Number(Kind):
         noun = "whole number" if self.whole else "number"
         return f"a {noun} from {_bound(self.low)} to {_bound(self.high)}"
 
-    @cached_property
-    def _limits(self) -> TypeAdapter[float]:
-        return TypeAdapter(Annotated[float, Field(ge=self.low, le=self.high, allow_inf_nan=False)])
-
     def parse(self, value: object) -> float:
         exact = _decimal(value)
-        number = self._limits.validate_python(float(exact))
+        if not self.low <= (number := float(exact)) <= self.high:
+            raise ValueError("out of range")
         if self.whole and exact != int(exact):
             raise ValueError("not whole")
         return int(exact) if self.whole else number + 0.0  # + 0.0 turns −0.0 into 0.0
@@ -149,7 +145,10 @@ class Boolean(Kind):
         return "true or false"
 
     def parse(self, value: object) -> bool:
-        return TypeAdapter(bool).validate_python(value.strip() if isinstance(value, str) else value)
+        word = value.strip().lower() if isinstance(value, str) else value
+        if word not in (*_YES, *_NO):
+            raise ValueError("neither true nor false")
+        return word in _YES
 
 
 class Words(Kind):
