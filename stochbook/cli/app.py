@@ -11,7 +11,7 @@ from pathlib import Path
 
 import typer
 
-from stochbook.cli import authoring, book, chapters, marking, slides, sweeps, teaching
+from stochbook.cli import authoring, book, chapters, marking, quiz, slides, sweeps, teaching
 from stochbook.engine import processes
 from stochbook.errors import Failure
 
@@ -32,6 +32,7 @@ for command in (
     slides.slides,
     teaching.handouts,
     marking.mark,
+    quiz.quiz,
     authoring.init,
 ):
     app.command()(command)
