@@ -1,6 +1,7 @@
 """Live controls for a chapter's main figure, shown only to someone at a running kernel."""
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 from IPython.core.getipython import get_ipython
@@ -12,9 +13,13 @@ from lib.report.words import num
 
 
 def someone_is_there() -> bool:
-    """Whether a person ran this cell. JupyterLab can answer `input()`, and papermill can't."""
+    """Whether a person ran this cell and can be given controls.
+
+    JupyterLab can answer `input()`, and papermill can't.
+    """
     kernel = getattr(get_ipython(), "kernel", None)
-    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
+    asked = kernel and kernel.get_parent().get("content", {}).get("allow_stdin")
+    return bool(asked and find_spec("ipywidgets"))
 
 
 def show_controls(

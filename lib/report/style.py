@@ -23,19 +23,28 @@ EXACT: dict[str, Any] = {"color": "#222222", "linestyle": ":", "linewidth": 1.6}
 SIMULATED: dict[str, Any] = {"color": "#8fc1e3", "edgecolor": "white", "linewidth": 0.3}
 
 
+def _base() -> dict[Any, Any]:
+    try:
+        import seaborn  # slow to import, and only needed once a figure is drawn
+    except ImportError:  # a downloaded notebook makes do with Matplotlib's likeness of it
+        from matplotlib.style import library
+
+        return {**library["seaborn-v0_8-whitegrid"], "image.cmap": "GnBu"}
+    paper = seaborn.plotting_context("paper", font_scale=1.1)
+    return {**seaborn.axes_style("whitegrid"), **paper, "image.cmap": "mako_r"}
+
+
 @cache
 def settings() -> dict[Any, Any]:
     """Matplotlib's settings. They start from its defaults, so no personal style gets in."""
     import matplotlib
-    import seaborn  # slow to import, and only needed once a figure is drawn
     from matplotlib.rcsetup import cycler
 
     defaults: dict[Any, Any] = dict(matplotlib.rcParamsDefault.copy())
     defaults.pop("backend", None)
     return {
         **defaults,
-        **seaborn.axes_style("whitegrid"),
-        **seaborn.plotting_context("paper", font_scale=1.1),
+        **_base(),
         "font.family": "DejaVu Sans",  # ships with Matplotlib, so it is the same everywhere
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.top": False,
@@ -45,7 +54,6 @@ def settings() -> dict[Any, Any]:
         "axes.labelsize": 10,
         "axes.formatter.useoffset": False,
         "grid.color": "#e8e8e8",
-        "image.cmap": "mako_r",
         "legend.frameon": False,
         "legend.fontsize": 9,
         "lines.linewidth": 1.6,

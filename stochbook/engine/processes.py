@@ -56,14 +56,17 @@ def _clean_start(**more: str) -> Iterator[None]:
                 os.environ.pop(name) if value is None else os.environ.update({name: value})
 
 
-def warm_up(kernels: bool = True) -> Any:
-    """Have the server begin its imports, and return the context that starts children."""
+def warm_up(kernels: bool = True, also: Sequence[str] = ()) -> Any:
+    """Have the server begin its imports, and return the context that starts children.
+
+    Only the first call chooses the modules. `also` names further ones.
+    """
     # Forking is safe on Linux only, and the server needs a socket, whose path must be short.
     if sys.platform != "linux" or len(os.fsencode(tempfile.gettempdir())) > 70:
         return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver, resource_tracker
 
-    with _clean_start(STOCHBOOK_PRELOAD=" ".join(_COMPUTING + _DRAWING * kernels)):
+    with _clean_start(STOCHBOOK_PRELOAD=" ".join([*_COMPUTING, *_DRAWING * kernels, *also])):
         forkserver.set_forkserver_preload(["stochbook.engine.preload"])
         resource_tracker.ensure_running()
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Ctrl-C is ours to handle

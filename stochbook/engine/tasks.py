@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from lib.inputs import InputError
 from lib.inputs.tables.text import read_bytes
 from stochbook.engine import processes
-from stochbook.engine.chapter import Chapter, Notebook, results_file, source
+from stochbook.engine.chapter import Chapter, Notebook, facts, results_file, source
 from stochbook.engine.execute import execute
 from stochbook.errors import Failure
 from stochbook.files import write_all
@@ -45,24 +45,25 @@ class Task:
         return cls(replace(chapter, folder="."), {**changed, **names}, files)
 
     @contextmanager
-    def _unpacked(self) -> Iterator[str]:
+    def unpacked(self) -> Iterator[str]:
+        """The folder in which it runs."""
         with tempfile.TemporaryDirectory(prefix="sb") as folder:
             write_all(Path(folder), self.files | dict(self.chapter.helpers))
             yield folder
 
     def notebook(self) -> Notebook:
         """The notebook, executed by papermill."""
-        with self._unpacked() as folder:
+        with self.unpacked() as folder:
             return execute(self.chapter, self.changed, folder)
 
     def results_file(self) -> str:
         """The same numbers, with no figure drawn, and with no kernel unless a cell needs one."""
-        return self.apart(_results) if _is_plain(self.chapter) else results_file(self.notebook())
+        return results_file(self.notebook()) if needs_kernel(self.chapter) else self.apart(_results)
 
     def apart(self, work: Callable[["Task"], Outcome]) -> Outcome:
         """The outcome of `work`, done in a process of its own that stands beside the files."""
         ours, theirs = Pipe(duplex=False)
-        with self._unpacked() as folder, processes.child(_send, work, self, folder, theirs), ours:
+        with self.unpacked() as folder, processes.child(_send, work, self, folder, theirs), ours:
             theirs.close()
             try:
                 outcome = ours.recv()
@@ -73,14 +74,18 @@ class Task:
         return outcome
 
 
-def _is_plain(chapter: Chapter) -> bool:
+def needs_kernel(chapter: Chapter, executed: Notebook | None = None) -> bool:
+    """Whether a cell is not plain Python, or `executed` has an output that only a kernel gives."""
+    outputs = (out for cell in (executed or {}).get("cells", []) for out in cell.get("outputs", []))
+    if any(not facts(out) and out["output_type"] != "stream" for out in outputs):
+        return True
     code = [source(c) for c in chapter.notebook()["cells"] if c["cell_type"] == "code"]
     try:
         for cell in code:
             compile(cell, "", "exec")
     except SyntaxError:
-        return False
-    return not any("get_ipython" in cell for cell in code)
+        return True
+    return any("get_ipython" in cell for cell in code)
 
 
 def _results(task: Task) -> str:

@@ -12,10 +12,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-import yaml
-
-from lib.inputs.parameters.files import load_yaml
-
 #: No quantity is smaller (zero apart) or larger than this, so that products stay in range.
 SMALLEST, LARGEST = 1e-9, 1e9
 _YES, _NO = (1, "1", "true", "t", "yes", "y", "on"), (0, "0", "false", "f", "no", "n", "off")
@@ -102,6 +98,10 @@ class Sequence(Kind):
 
     def parse(self, value: object) -> list[Any]:
         if isinstance(value, str):
+            import yaml  # only here, because a downloaded notebook may have to do without it
+
+            from lib.inputs.parameters.files import load_yaml
+
             try:
                 value = load_yaml(value if re.match(r"\s*\[", value) else f"[{value}]")
             except yaml.YAMLError:

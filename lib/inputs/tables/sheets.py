@@ -151,8 +151,11 @@ def _workbook(name: str, content: bytes, wanted: str | None) -> Grid:
     try:
         sheet, kind, others = workbooks.open_sheet(name, content, wanted)
         cells = sheet.cells()
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
+    except ImportError:  # a downloaded notebook may lack the readers
+        cure = "Run %pip install python-calamine xlrd, or save it as CSV."
+        raise InputError(f"{name} is a workbook, and nothing here can read one. {cure}") from None
     except BaseException as error:  # a panic in calamine is no Exception
         problem = "is damaged, has a password, or is not an xlsx, xls or ods workbook"
         raise InputError(f"{name} {problem}. {_RESAVE}") from error
