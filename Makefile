@@ -9,10 +9,13 @@ SUBSET := $(COMPILE) --constraint requirements.lock
 NOT_FOR_BUILDING := ipywidgets jupyterlab-widgets widgetsnbextension debugpy jedi parso \
 	playwright pyee pypdf
 
-.PHONY: book pdf lab test lint format soak coverage bench lock clean help
+.PHONY: book serve pdf lab test lint format soak coverage bench lock clean help
 
 book: .venv/book ## build the site in _build/html
 	@$(BIN)/stochbook book
+
+serve: .venv/book ## serve the book, with a form that reruns each chapter
+	@$(BIN)/stochbook serve
 
 pdf: .venv/pdf ## print the whole book to _build/stochbook.pdf (needs Chromium)
 	@$(BIN)/stochbook pdf

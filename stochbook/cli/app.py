@@ -11,7 +11,7 @@ from pathlib import Path
 
 import typer
 
-from stochbook.cli import authoring, book, chapters, marking, quiz, slides, sweeps, teaching
+from stochbook.cli import authoring, book, chapters, marking, quiz, serve, slides, sweeps, teaching
 from stochbook.engine import processes
 from stochbook.errors import Failure
 
@@ -27,6 +27,7 @@ app.command("list")(chapters.list_)
 for command in (
     chapters.run,
     book.book,
+    serve.serve,
     book.pdf,
     sweeps.sweep,
     slides.slides,
