@@ -57,6 +57,7 @@ parts:
   - caption: Guide
     chapters:
       - file: book/guide/running
+      - file: book/guide/serving
       - file: book/guide/parameters
       - file: book/guide/data
       - file: book/guide/teaching

@@ -56,7 +56,7 @@ def with_values(notebook: Notebook, changed: Mapping[str, Any]) -> Notebook:
             "id": "injected-parameters",
             "cell_type": "code",
             "metadata": {"tags": ["injected-parameters"]},
-            "source": "\n".join(lines),
+            "source": "\n".join(lines) + "\n",
             "outputs": [],
             "execution_count": None,
         }

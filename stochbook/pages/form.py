@@ -37,8 +37,8 @@ def _typed(value: Any) -> str:
 def _field(parameter: Parameter, value: Any) -> str:
     name, allowed = parameter.name, escape(parameter.kind.allowed)
     meaning = to_html([parameter.meaning]).strip().removeprefix("<p>").removesuffix("</p>")
-    is_file = isinstance(plain_kind(parameter), kinds.ExistingFile)
-    limits = "" if is_file else f" <small>{allowed}</small>"
+    hint = _hint(plain_kind(parameter))
+    limits = f' <small title="{allowed}">({hint})</small>' if hint else ""
     return (
         f'<div class="sb-field" data-name="{name}" data-allowed="{allowed}" '
         f'data-default="{escape(_typed(parameter.default))}" data-value="{escape(_typed(value))}">'
@@ -48,6 +48,23 @@ def _field(parameter: Parameter, value: Any) -> str:
         f'</div><div class="sb-meaning" id="sb-{name}-about">{meaning}{limits}</div>'
         f'<div class="sb-error" id="sb-{name}-error"></div></div>'
     )
+
+
+def _hint(kind: kinds.Kind) -> str:
+    """What may be typed, without the limits that are there only to keep products in range."""
+    if isinstance(kind, kinds.Sequence):
+        if isinstance(kind.item, kinds.Sequence):
+            return "write it like [[0.9, 0.1], [0.5, 0.5]]"
+        size = " to ".join(dict.fromkeys(f"{n:,}" for n in (kind.shortest, kind.longest)))
+        return f"{size} items, separated by commas"
+    if not isinstance(kind, kinds.Number):
+        return ""
+    low, high = (f"{end:,.15g}".replace("-", "−") for end in (kind.low, kind.high))
+    lower = {-kinds.LARGEST: "", kinds.SMALLEST: "above 0"}.get(kind.low, f"at least {low}")
+    upper = {kinds.LARGEST: "", 1 - kinds.SMALLEST: "below 1"}.get(kind.high, f"at most {high}")
+    both = lower.startswith("at") and upper.startswith("at")
+    limits = [f"{low} to {high}"] if both else [lower, upper]
+    return ", ".join(filter(None, ["a whole number" * kind.whole, *limits]))
 
 
 def _control(parameter: Parameter) -> str:

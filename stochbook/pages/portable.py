@@ -6,7 +6,7 @@ import zipfile
 from importlib.metadata import version
 from pathlib import Path
 
-from stochbook.engine.chapter import GET_LIB, Notebook, dumps, source, tags
+from stochbook.engine.chapter import GET_LIB, Cell, Notebook, dumps, source, tags
 from stochbook.project import LIB
 
 #: The name of the site's copy of `lib`, which Python imports without unpacking it.
@@ -24,7 +24,7 @@ def portable(notebook: Notebook) -> bytes:
     """The notebook's file, which starts by getting `lib` if it imports that."""
     if not needs_lib(notebook):
         return dumps(notebook)
-    first = {
+    first: Cell = {
         "cell_type": "code",
         "id": GET_LIB,
         "metadata": {"tags": [GET_LIB], "jupyter": {"source_hidden": True}},

@@ -39,6 +39,7 @@ class Book:
         routes = [
             Route("/run/{name}", self._run),
             Route("/upload", self._upload, methods=["POST"]),
+            Route("/upload/room", self._room),
             Route("/_serve/build", self._build),
             Mount("/_serve", StaticFiles(directory=Path(__file__).with_name("static"))),
             Mount("/", site.Site(shelf)),
@@ -53,6 +54,14 @@ class Book:
 
     async def _build(self, request: Request) -> Response:
         return JSONResponse({"version": self.shelf.version, "state": self.shelf.state})
+
+    async def _room(self, request: Request) -> Response:
+        refuse_foreign(request.headers)
+        size = request.query_params.get("size", "")
+        if not (size.isdecimal() and len(size) < 20):
+            raise Refusal(400, "size must be a number of bytes.")
+        self.store.admit(int(size), int(size))
+        return Response(status_code=204)
 
     async def _upload(self, request: Request) -> Response:
         refuse_foreign(request.headers)

@@ -38,7 +38,7 @@ class Store:
 
     async def receive(self, name: str, announced: int, chunks: AsyncIterator[bytes]) -> str:
         """Keep an upload, and return the value that stands for it in an address."""
-        self._admit_upload(announced, announced + _SMALLEST)
+        self.admit(announced, announced + _SMALLEST)
         token = secrets.token_hex(16)
         entry = self._entries[token] = _Entry(True, time.monotonic() + self._limits.lifetime)
         path = self.folder / token / _file_name(name)
@@ -46,14 +46,15 @@ class Store:
             path.parent.mkdir()
             with path.open("wb") as file:
                 async for chunk in chunks:
-                    self._admit_upload(file.tell() + len(chunk), len(chunk))
+                    self.admit(file.tell() + len(chunk), len(chunk))
                     entry.size += file.write(chunk)
         except BaseException:
             self._drop(token)
             raise
         return f"{token}/{path.name}"
 
-    def _admit_upload(self, size: int, more: int) -> None:
+    def admit(self, size: int, more: int) -> None:
+        """Refuse an upload of this size, of which `more` bytes are not yet on the disk."""
         if size > self._limits.upload:
             limit = f"the limit here is {self._limits.upload / MB:g} MB"
             raise Refusal(413, f"The file is too large: {limit}. Use stochbook run for it.")
@@ -70,7 +71,7 @@ class Store:
         entry = self._entries.get(token)
         if not entry or not entry.is_upload:
             return None
-        return next((path for path in (self.folder / token).iterdir() if path.name == name), None)
+        return next((path for path in (self.folder / token).glob("*") if path.name == name), None)
 
     def result(self, key: str, name: str) -> Path | None:
         """A file of a finished run, if it is there."""

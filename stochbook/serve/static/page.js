@@ -5,7 +5,7 @@ const HEADER = 64; // the theme's bar covers this much of the window
 // The address changes with each rerun, and a relative link would change with it.
 export function absolute(part) {
   for (const name of ["href", "action"]) {
-    for (const link of part.querySelectorAll(`:is(a, form)[${name}]:not([${name}^="#"])`)) {
+    for (const link of part.querySelectorAll(`:is(a, form, link[rel=icon])[${name}]:not([${name}^="#"])`)) {
       link.setAttribute(name, new URL(link.getAttribute(name), location.href));
     }
   }

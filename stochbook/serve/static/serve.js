@@ -93,7 +93,8 @@ class Reruns {
     const query = this.query;
     await this.showNumbers(query, signal); // bad input leaves the address as it was
     if (here() !== this.address.pathname + query) history.pushState(null, "", this.address + query);
-    this.reveal(this.numbers);
+    // Beside the text, the form stays in view for the next change, since the text shows the result.
+    if (!this.docked || innerWidth < 960) this.reveal(this.numbers);
     await this.showPage(signal);
   }
 
@@ -101,6 +102,8 @@ class Reruns {
     const [body] = field.input.files;
     this.say(`Sending ${body.name}…`);
     try {
+      // A browser reports a refusal only when it has sent everything, so the size is asked about first.
+      await ask(new URL(`upload/room?size=${body.size}`, root), { signal });
       const answer = await ask(new URL(`upload?name=${encodeURIComponent(body.name)}`, root), { method: "POST", body, signal });
       field.value = (await answer.json()).value;
       this.form.edited(field);
