@@ -7,7 +7,7 @@ import platform
 import shlex
 from collections.abc import Callable, Iterable, MutableMapping, Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from IPython.display import display
@@ -24,6 +24,8 @@ Draw = Callable[..., object]
 #: A runner may set this name in the notebook: "none" if nobody will see the figures, or "stills"
 #: for sliders with only their first, last and starting frames.
 FIGURES = "__figures__"
+#: A runner may set this name to keep the simulated data of one seed while it tries another.
+DATA_SEED = "__data_seed__"
 PACKAGES = ("stochbook", "numpy", "scipy", "matplotlib")
 #: The folded table of a summary stops here. The results file always holds every result.
 MOST_ROWS = 150
@@ -43,7 +45,10 @@ class Report:
         given = {name: namespace[name] for name in [*injected, *self._declared]}
         self.parameters = resolve(self._declared, given)
         self.results: dict[str, results.Record] = {}
+        self.handed_out: dict[str, tuple[object, str]] = {}
+        self._asked: dict[str, str] = {}
         self._data: dict[str, Any] = {}
+        self._data_seed = namespace.get(DATA_SEED)
         namespace.update(self.parameters)
         _one_thread()
         self._show_parameters()
@@ -75,6 +80,15 @@ class Report:
         quoted = {name: words.quoted(value) for name, value in values.items()}
         self._show(_joined(paragraphs), kind="prose", values=quoted)
 
+    def hand_out(self, name: str, value: object, meaning: str) -> None:
+        """In a setup cell, put a number, a text, a list or an array in the students' notebook.
+
+        A chapter that never calls this hands out every such variable of its setup cells.
+        """
+        if not name.isidentifier():
+            raise ValueError(f"{name!r} can't be the name of a variable")
+        self.handed_out[name] = value, meaning
+
     def read(self, reading: Reading) -> None:
         """In a setup cell, show what was read from a user's file, and record it in the results."""
         self._data = {"data": reading.record()}
@@ -86,9 +100,13 @@ class Report:
         text = _joined([words.bullets(reading.sentences), *[lead, preview] * bool(reading.preview)])
         self._show(text, kind="prose", file=reading.file, sentences=reading.sentences)
 
-    def rng(self, name: str) -> np.random.Generator:
-        """The random stream called `name`. It depends on `seed`, and on no other stream."""
-        return stream(self.parameters["seed"], name)
+    def rng(self, name: str, *, data: bool = False) -> np.random.Generator:
+        """The random stream called `name`. It depends on `seed`, and on no other stream.
+
+        Set `data` if it simulates data that students are given, so that the key asks for its fit.
+        """
+        held = data and self._data_seed is not None
+        return stream(self._data_seed if held else self.parameters["seed"], name)
 
     def result(
         self,
@@ -101,13 +119,20 @@ class Report:
         unit: str = "",
         note: str = "",
         heading: str = "",
+        ask: Literal["both", "simulated", "fit", "nothing"] = "both",
     ) -> None:
         """Record a result. `estimate` is judged against `exact`, or else against `independent`.
 
         `exact` is any number that is calculated without sampling. Unless it is the model's exact
         value, `heading` says what it is, such as "Approximation", "p-value" or "From the data".
         All the text is plain text. A result with no value needs a `note`.
+
+        `ask` says what students hand in: "both" the exact value and the estimate, only the
+        "simulated" estimate, only the "fit" to data whose true value is `exact`, or "nothing".
         """
+        if ask not in ("both", "simulated", "fit", "nothing"):
+            raise ValueError(f"{label}: ask must be both, simulated, fit or nothing, not {ask!r}")
+        self._asked[key] = ask
         self.results[key] = results.record(label, exact, estimate, independent, unit, note, heading)
 
     def series(
@@ -148,7 +173,8 @@ class Report:
         entries = [self.results[key] for key in keys]
         text = _joined([text, results.remarks(entries)])
         shown = _joined([f"**Answer.** {text}", results.as_table(entries)])
-        self._show(shown, kind="answer", text=text, keys=keys, results=entries)
+        asked = [self._asked.get(key, "both") for key in keys]
+        self._show(shown, kind="answer", text=text, keys=keys, results=entries, asked=asked)
 
     def solution(self, *paragraphs: str) -> None:
         """Like `say`, for an exercise. In JupyterLab the text stays folded after Run All."""

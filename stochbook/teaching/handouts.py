@@ -1,16 +1,16 @@
 """A different assignment for each student, with its solution and a key to mark by."""
 
-import json
+import re
 import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from lib.inputs import InputError, require
-from lib.report import literal
+from lib.report import bullets, literal
 from stochbook import console, spreadsheet
-from stochbook.engine.chapter import Chapter, Notebook, dumps, results, results_file, title
+from stochbook.engine import processes
+from stochbook.engine.chapter import Chapter, Notebook, dumps, results, source, title
 from stochbook.engine.dispatch import run_all
 from stochbook.engine.tasks import Task
 from stochbook.errors import Failure
@@ -18,29 +18,17 @@ from stochbook.files import Content, Output, write_all
 from stochbook.pages import layout, standalone
 from stochbook.pages.outputs import outputs
 from stochbook.project import Project
-from stochbook.teaching import key, student, variants
+from stochbook.teaching import key, solving, student, variants, workbook
 from stochbook.teaching.roster import Student, identity
+from stochbook.teaching.solving import Solved
 
+Outcome = TypeVar("Outcome")
 KEY, FORM = "instructor/key.csv", "answers.csv"
 _HAND_IN = (
-    f"Your values are your own. Work in the notebook beside this sheet, and enter your results in "
-    f"`{FORM}`, with at least four significant digits."
+    "Your values are your own. Work in the notebook beside this sheet, in Jupyter or in Colab. "
+    f"Enter your results in its last cell, or in `{FORM}`."
 )
-
-
-def _sheet(task: Task) -> Notebook:
-    return student.sheet(task.chapter, task.changed)
-
-
-def _solve(task: Task) -> tuple[Notebook, Notebook, list[key.Item]]:
-    """A variant's question sheet, its solution, and its part of the key."""
-    solution = task.notebook()
-    document = again = json.loads(results_file(solution))
-    if "seed" in document["parameters"]:
-        reseeded = task.changed | {"seed": document["parameters"]["seed"] ^ 1}
-        again = json.loads(replace(task, changed=reseeded).results_file())
-    items = key.items(solution, document["parameters"], again["results"])
-    return task.apart(_sheet), solution, list(items)
+_LINK_TO_THE_BOOK = r"(?<!!)\[([^][]*)\]\([\w./-]+\.(?:md|ipynb)(?:#[\w-]*)?\)"
 
 
 def write(
@@ -57,7 +45,7 @@ def write(
     """Write `students/` and `instructor/` in `out`: all of them, or nothing."""
     options = variants.choices(chapter, vary, fixed)
     drawn = [variants.variant(chapter, options, fixed, seed, identity(s.id)) for s in students]
-    _warn_of_twins(students, drawn)
+    variants.warn_of_twins([who.id for who in students], drawn)
     read: dict[Path, bytes] = {}
     tasks = [Task.pack(chapter, changed, read) for changed in drawn]
     own = [f"{chapter.name}.html", f"{chapter.name}.ipynb", FORM]
@@ -73,61 +61,87 @@ def write(
     files: dict[str, Content] = {}
     rows: dict[int, list[Sequence[object]]] = {}
     with tempfile.TemporaryDirectory(prefix="sb") as spool:  # a large class won't fit in memory
-        outcomes = run_all(_solve, tasks, jobs, scheduler)
-        for k, outcome in console.tracked(outcomes, len(tasks), "Solving"):
+        outcomes = _solved(students, tasks, jobs, scheduler)
+        for k, solved in console.tracked(outcomes, len(tasks), "Solving"):
             who = students[k]
-            if isinstance(outcome, Exception):
-                kind = InputError if isinstance(outcome, InputError) else Failure
-                raise kind(f"The variant of {who.id!r} failed, so nothing was written: {outcome}")
-            sheet, solution, items = outcome
-            console.warn_of_disagreement(results(solution), f" for {who.id!r}")
-            made = _files(project, tasks[k], who, sheet, solution, items)
+            console.warn_of_disagreement(results(solved.solution), f" for {who.id!r}")
+            if not k:
+                student.warn_of_lost(solved.given)
+            made = _files(project, tasks[k], who, solved)
             write_all(Path(spool), made)
             files |= {name: Path(spool, name) for name in made}
             first = (key.FORMAT, chapter.name, who.id, who.name)
-            rows[k] = [(*first, i.result, i.label, i.kind, i.answer, i.tolerance) for i in items]
+            rows[k] = [
+                (*first, i.result, i.label, i.kind, i.answer, i.tolerance) for i in solved.items
+            ]
         files[KEY] = spreadsheet.dumps(key.HEADER, (row for k in sorted(rows) for row in rows[k]))
         folder.publish(files)
 
 
-def _warn_of_twins(students: Sequence[Student], drawn: Sequence[Mapping[str, Any]]) -> None:
-    """Drawing again would make a variant depend on the rest of the class."""
-    first: dict[str, Student] = {}
-    for who, changed in zip(students, drawn, strict=True):
-        twin = first.setdefault(repr({**changed, "seed": 0}), who)
-        if twin is not who:
-            console.err.print(
-                f"Warning: {twin.id!r} and {who.id!r} drew the same values. "
-                "Another --seed, or a wider --vary, may part them."
-            )
+def _solved(
+    students: Sequence[Student], tasks: Sequence[Task], jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[int, Solved]]:
+    """Each student's place in the class and their solved variant, as they finish."""
+    if not scheduler:
+        processes.warm_up(also=["stochbook.teaching.warm"])
+    ((_, trial),) = run_all(solving.shows_more_in_a_kernel, tasks[:1], jobs, scheduler)
+    work = solving.in_a_kernel if _succeeded(trial, students[0]) else solving.in_one_process
+    for k, outcome in run_all(work, tasks, jobs, scheduler):
+        yield k, _succeeded(outcome, students[k])
 
 
-def _files(
-    project: Project,
-    task: Task,
-    who: Student,
-    sheet: Notebook,
-    solution: Notebook,
-    items: Sequence[key.Item],
-) -> dict[str, bytes]:
-    name = task.chapter.name
+def _succeeded(outcome: Outcome | Exception, who: Student) -> Outcome:
+    if isinstance(outcome, Exception):
+        kind = InputError if isinstance(outcome, InputError) else Failure
+        raise kind(f"The variant of {who.id!r} failed, so nothing was written: {outcome}")
+    return outcome
+
+
+def _files(project: Project, task: Task, who: Student, solved: Solved) -> dict[str, bytes]:
+    name, tables = task.chapter.name, solved.given.tables()
+    require(not tables.keys() & task.files.keys(), "The data file needs another name.")
     whose = literal(f"{who.name} ({who.id})" if who.name not in ("", who.id) else who.id)
-    start = student.workbook(task.chapter, task.changed, sheet)
-    page = layout.page(_addressed(sheet, f"**For {whose}.** {_HAND_IN}"))
-    form = [(who.id, item.result, item.label, None) for item in items]
+    start = workbook.build(solved.sheet, solved.given, files_beside=True)
+    page = layout.page(_addressed(start, f"**For {whose}.** {_HAND_IN}"))
+    if solved.items:
+        labels = bullets(item.label for item in solved.items)
+        page += ["## What to hand in", key.instructions(solved.items), labels]
+    notebook = workbook.with_answers(_detached(start), solved.items, who.id)
     theirs = {
-        f"{name}.html": standalone.document(project, title(sheet), standalone.to_html(page)),
-        f"{name}.ipynb": dumps(_addressed(start, f"**For {whose}.**")),
-        FORM: spreadsheet.dumps(("id", "result", "label", "answer"), form),
+        f"{name}.html": standalone.document(project, title(start), standalone.to_html(page)),
+        f"{name}.ipynb": dumps(_addressed(notebook, f"**For {whose}.**")),
+        FORM: _form(who, solved.items),
         **task.files,
-        **student.helpers(task.chapter, start),
+        **tables,
+        **dict(solved.given.helpers),
     }
-    ours = outputs(project, name, _addressed(solution, f"**Solution for {whose}.**"))
+    ours = outputs(project, name, _addressed(solved.solution, f"**Solution for {whose}.**"))
     return {
         f"{role}/{who.folder}/{file}": content
         for role, files in (("students", theirs), ("instructor", ours))
         for file, content in files.items()
     }
+
+
+def _form(who: Student, items: Sequence[key.Item]) -> bytes:
+    """The answer sheet. A spreadsheet that splits at semicolons keeps each line in one cell.
+
+    The answer comes last, so it can be typed at the end of that line or in the cell beside it.
+    """
+    labels = (f"{item.label.replace(';', ',')} [{item.precision}]" for item in items)
+    rows = [(who.id, item.result, label, None) for item, label in zip(items, labels, strict=True)]
+    return spreadsheet.dumps(("id", "result", "label", "answer"), rows)
+
+
+def _detached(notebook: Notebook) -> Notebook:
+    """The notebook with no output, and with no link to a page of the book."""
+    cells = [
+        cell | {"outputs": []}
+        if cell["cell_type"] == "code"
+        else cell | {"source": re.sub(_LINK_TO_THE_BOOK, r"\1", source(cell))}
+        for cell in notebook["cells"]
+    ]
+    return notebook | {"cells": cells}
 
 
 def _addressed(notebook: Notebook, line: str) -> Notebook:

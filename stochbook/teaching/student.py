@@ -1,4 +1,4 @@
-"""What a student receives. It is built from a list of what may go in, and never from results."""
+"""What a student receives. It is built from a list of what may go in, and never from an answer."""
 
 import ast
 import posixpath
@@ -9,12 +9,16 @@ from typing import Any
 
 import yaml
 
+from stochbook import console
 from stochbook.engine.chapter import Cell, Chapter, Notebook, dumps, facts, shown, source, tags
 from stochbook.engine.compute import compute
-from stochbook.engine.helpers import needed
+from stochbook.engine.tasks import Task
+from stochbook.errors import Failure
 from stochbook.pages import layout, questions
 from stochbook.pages.pieces import SETUP
 from stochbook.project import CHAPTERS, PARTS, SHIPPED, Project, pages
+from stochbook.teaching import asking, workbook
+from stochbook.teaching.given import Given, gather
 
 #: Besides the chapters, the pages that hold no answer.
 _PAGES = (f"{CHAPTERS}/", f"{PARTS}/", "book/notation")
@@ -22,8 +26,8 @@ _LANDING = "book/student.md"
 _LINK = rb"\[([^][]*)\]\(([\w./-]+\.md)(#[\w-]*)?\)"
 
 
-def starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
-    """The opening, the parameters, and each question and exercise with an empty cell to work in."""
+def _outline(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
+    """The opening, the setup cells, and each question and exercise with a cell to work in."""
     notebook = chapter.notebook()
     cells: list[Cell] = []
     heading, opening = None, True
@@ -34,27 +38,22 @@ def starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
         elif cell["cell_type"] == "code" and SETUP & set(tags(cell)):
             code = source(cell)
             code = _with_defaults(code, changed) if "parameters" in tags(cell) else code
-            cells += [*_prose(heading), _code(code, tags(cell))]
+            cells += [*_prose(heading), workbook.code(code, *tags(cell))]
             heading = None
         elif asks:
-            cells += [*_prose(heading), *_prose(cell), _code("", [])]
+            cells += [*_prose(heading), *_prose(cell), workbook.code("")]
             heading = None
         elif opening and cell["cell_type"] != "code" and set(tags(cell)) <= {"goals"}:
             cells += _prose(cell)
     kept = {name: notebook["metadata"].get(name, {}) for name in ("kernelspec", "language_info")}
-    numbered = [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)]
-    return {"cells": numbered, "metadata": kept, "nbformat": 4, "nbformat_minor": 5}
+    return workbook.numbered({"metadata": kept, "nbformat": 4, "nbformat_minor": 5}, cells)
 
 
 def _prose(cell: Cell | None) -> list[Cell]:
     if cell is None:
         return []
-    return [{"cell_type": "markdown", "metadata": {"tags": tags(cell)}, "source": source(cell)}]
-
-
-def _code(code: str, cell_tags: list[str]) -> Cell:
-    empty: Cell = {"cell_type": "code", "outputs": [], "execution_count": None}
-    return empty | {"metadata": {"tags": cell_tags}, "source": code}
+    images = {"attachments": cell["attachments"]} if cell.get("attachments") else {}
+    return [workbook.prose(source(cell), *tags(cell)) | images]
 
 
 def _with_defaults(cell: str, values: Mapping[str, Any]) -> str:
@@ -68,29 +67,47 @@ def _with_defaults(cell: str, values: Mapping[str, Any]) -> str:
     return re.sub(r"(?m);\s*vary \S+\s*?$", "", b"\n".join(lines).decode())
 
 
-def sheet(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
-    """A starter notebook with its table of parameters shown."""
-    start = starter(chapter, changed)
-    for cell in start["cells"]:
-        if cell["cell_type"] == "code":  # no kernel is here to run a magic
-            cell["source"] = re.sub(r"(?m)^[%!].*$", "", source(cell))
+def prepared(chapter: Chapter, changed: Mapping[str, Any]) -> tuple[Notebook, Given]:
+    """The `sheet`, and what its setup cells give. No other code of the chapter is run."""
+    start = _outline(chapter, changed)
+    code = [cell for cell in start["cells"] if cell["cell_type"] == "code"]
+    for cell in code:  # no kernel is here to run a magic
+        cell["source"] = re.sub(r"(?m)^[%!].*$", "", source(cell))
+    start["cells"].append(workbook.code("display(dict(globals()), raw=True)") | {"id": "names"})
     notebook = compute(replace(chapter, content=dumps(start)), {}, finished=False)
+    names = notebook["cells"].pop()["outputs"][0]["data"]
     for output in shown(notebook, "parameters"):
         del facts(output)["command"]  # that command would print the answers
-    return questions.with_values(notebook)
+    setup = [source(cell) for cell in code if not {"parameters", "checks"} & set(tags(cell))]
+    return questions.with_values(notebook), gather(chapter, changed, setup, names)
 
 
-def workbook(chapter: Chapter, changed: Mapping[str, Any], sheet: Notebook) -> Notebook:
-    """The starter notebook, with the questions as its `sheet` states them."""
-    start = starter(chapter, changed)
-    pairs = zip(start["cells"], sheet["cells"], strict=True)
-    return start | {"cells": [own if own["cell_type"] == "code" else its for own, its in pairs]}
+def sheet(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
+    """The opening, the table of parameters, and the questions and exercises with their values."""
+    return prepared(chapter, changed)[0]
 
 
-def helpers(chapter: Chapter, start: Notebook) -> dict[str, bytes]:
-    """The helper modules that a starter notebook imports. The others may hold the solution."""
-    code = [source(cell) for cell in start["cells"] if cell["cell_type"] == "code"]
-    return dict(needed(code, chapter.helpers))
+def warn_of_lost(given: Given) -> None:
+    """Tell the lecturer what their setup cells define and the students won't have."""
+    if given.lost:
+        console.err.print(
+            f"Warning: the students' notebook of {given.chapter} lacks {', '.join(given.lost)}, "
+            "which would need more than NumPy, SciPy and Matplotlib. "
+            "Choose what they get with report.hand_out."
+        )
+
+
+def _starter(chapter: Chapter, changed: Mapping[str, Any]) -> Notebook:
+    """A chapter of the student edition, which is both its page and its download."""
+    start, given = prepared(chapter, changed)
+    warn_of_lost(given)
+    items = []
+    if any("question" in tags(cell) for cell in start["cells"]):
+        try:
+            items = asking.items_alone(Task.pack(chapter, changed, {}))
+        except Failure as error:
+            console.err.print(f"Warning: {chapter.name} gets no cell for answers. {error}")
+    return workbook.with_answers(workbook.build(start, given, files_beside=False), items, "")
 
 
 def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> dict[str, bytes]:
@@ -106,7 +123,7 @@ def edition(project: Project, wanted: list[tuple[Chapter, dict[str, Any]]]) -> d
     files = {n: c for n, c in sources.items() if n.startswith((*_PAGES, "book/static/", "_config"))}
     files |= {"_toc.yml": yaml.safe_dump(toc).encode(), f"{next(pages(toc))}.md": landing}
     for chapter, changed in wanted:
-        files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(sheet(chapter, changed))
+        files[f"{CHAPTERS}/{chapter.name}.ipynb"] = dumps(_starter(chapter, changed))
     return {name: _unlinked(name, files) for name in files}
 
 

@@ -1,13 +1,14 @@
 """Each student's own values for a chapter: round numbers that depend on a seed and their id."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from lib.inputs import InputError, require
 from lib.inputs.parameters import Parameter, kinds, require_declared
+from stochbook import console
 from stochbook.engine.cache import digest
 from stochbook.engine.chapter import Chapter, plain_kind
 
@@ -91,3 +92,14 @@ def variant(
         except InputError as error:
             last = error
     raise InputError(f"None of {TRIES} variants drawn from these ranges is valid. The last: {last}")
+
+
+def warn_of_twins(names: Sequence[str], drawn: Sequence[Mapping[str, Any]]) -> None:
+    """Drawing again would make a variant depend on the rest of the class."""
+    first: dict[str, str] = {}
+    for name, changed in zip(names, drawn, strict=True):
+        if (twin := first.setdefault(repr({**changed, "seed": 0}), name)) != name:
+            console.err.print(
+                f"Warning: {twin!r} and {name!r} drew the same values. "
+                "Another --seed, or a wider --vary, may part them."
+            )

@@ -142,7 +142,7 @@ def test_a_loss_that_underflows_is_explained():
         ({"job_hours": 1000}, "arrival_rate=25 times job_hours=1000"),
         ({"hours": 100_000, "runs": 2}, "hours=100000.*jobs in a run"),
         ({"hours": 10_000}, "hours=10000 times runs=200"),
-        ({"arrival_rate": 0.01}, "arrival_rate=0.01 .*between 100"),
+        ({"arrival_rate": 0.01}, "arrival_rate=0.01 .*from 100"),
         ({"slots": 20_000, "runs": 1000}, "slots=20000 times runs=1000"),
     ],
 )
