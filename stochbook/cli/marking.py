@@ -8,37 +8,34 @@ import typer
 
 def mark(
     answers: Annotated[
-        list[Path], typer.Argument(metavar="ANSWERS...", help="Tables of what was handed in.")
+        list[Path],
+        typer.Argument(
+            metavar="ANSWERS...", help="Answer sheets, notebooks, folders, or the platform's zip."
+        ),
     ],
     key: Annotated[Path, typer.Option(metavar="FILE", help="The key.csv of the handouts.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write marks.csv and scores.csv here.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write marks and feedback here. With --roster: marks."),
     ] = None,
+    roster: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The platform's export, to fill in as gradebook.csv."),
+    ] = None,
+    column: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The roster's assignment, if it has several."),
+    ] = None,
+    points: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Full marks. Default: the roster's maximum, or else 100."),
+    ] = None,
+    feedback: Annotated[bool, typer.Option(help="Write a page for each student.")] = True,
 ) -> None:
-    """Check submitted numbers against the key."""
-    from stochbook import console
-    from stochbook.files import Output
-    from stochbook.teaching import marking
+    """Mark what was handed in, and write feedback and a gradebook."""
+    from lib.inputs import require
+    from stochbook.teaching.marking import run
 
-    lines = marking.mark(answers, key)
-    if missed := [line for line in lines if line.mark in ("wrong", "unreadable")]:
-        rows = [
-            (x.id, x.result, x.submitted, f"{x.answer:.7g} ± {x.tolerance:g}", x.mark)
-            for x in missed
-        ]
-        console.print_table(("Id", "Result", "Submitted", "Answer", "Mark"), rows)
-        console.out.print()
-    scores = [
-        (
-            id,
-            name,
-            f"{n['right']} of {n.total()}",
-            f"{n['wrong'] + n['unreadable']}",
-            f"{n['blank']}",
-        )
-        for id, name, n in marking.totals(lines)
-    ]
-    console.print_table(("Id", "Name", "Right", "Wrong", "Blank"), scores)
-    if out:
-        Output(out, "marks").publish(marking.tables(lines))
-        console.out.print(f"\nWrote {out / 'marks.csv'} and {out / 'scores.csv'}")
+    require(roster or (column is None and points is None), "--column and --points need --roster.")
+    out = out or (Path("marks") if roster else None)
+    run.mark(run.Request(answers, key, out, roster, column, points, feedback))

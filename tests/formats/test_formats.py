@@ -67,6 +67,19 @@ def test_a_key_marks_and_its_students_keep_their_variants():
         assert now[row["result"]] == pytest.approx(float(row["answer"]))
 
 
+def test_a_key_on_its_own_takes_three_digits_with_their_units():
+    shutil.copy(STORED / "key.csv", "key.csv")
+    typed = [
+        f"{row['id']},{row['result']},{float(row['answer']):.3g} {unit}\n"
+        for row in rows("key.csv")
+        for unit in [row["label"].partition("(")[2].partition(")")[0]]
+    ]
+    Path("in.csv").write_text("id,result,answer\n" + "".join(typed))
+    stochbook("mark", "in.csv", "--key", "key.csv", "--out", "marks")
+    assert [row["mark"] for row in rows("marks/marks.csv")] == ["right"] * len(typed)
+    assert "15 of 15" in Path("marks/feedback/s1.html").read_text("utf-8")
+
+
 def test_every_promised_parameter_and_result_key_is_still_there():
     for name, promised in json.loads((STORED / "names.json").read_bytes()).items():
         assert set(promised["parameters"].split()) <= PROJECT.chapter(name).declared.keys()
