@@ -86,16 +86,17 @@ def read(path: Path) -> Roster:
     for index, own in columns.items():
         row, line = rows[index], grid.rows[index]
         name = own.get("name") or f"{own.get('first name', '')} {own.get('last name', '')}".strip()
-        if what := platforms.not_a_student(export, row, name, everyone):
+        ids = [cell for cell in (own.get("id"), *map(row.get, _SPARE_IDS)) if cell]
+        is_somebody = name or own.get("id") or (export.platform and ids)
+        what = platforms.not_a_student(export, row, name, everyone)
+        if what := what or ("" if is_somebody else "it has no id and no name"):
             notes.append(f"Left out row {line}: {what}.")
             continue
         if export.platform and platforms.is_named_test(name):
             notes.append(f"Kept row {line}, {name!r}, which looks like a real student's account.")
-        ids = [cell for cell in (own.get("id"), *map(row.get, _SPARE_IDS)) if cell]
         id = next(iter(ids), "") if "id" in own or not name else name
-        require(id or not name, f"{path}, row {line}: {name!r} has no id.")
-        if id:
-            entries.append(Entry(Student(id, name), index, platforms.handle(export, row), ids))
+        require(id, f"{path}, row {line}: {name!r} has no id.")
+        entries.append(Entry(Student(id, name), index, platforms.handle(export, row), ids))
     require(entries, f"{path} lists no student.")
     if spare := sum(columns[entry.index].get("id") == "" for entry in entries):
         notes.append(f"The id is empty for {spare:,} of them, so the username or email serves.")

@@ -66,7 +66,7 @@ class Collected:
                 who = min(self.people.named(origin) or [None], key=str)
                 text = " ".join(comment[1].split())[:500]
                 self.looks.append(Look(Topic.COMMENT, who, file.name, text))
-            return [replace(empty, problem="This is the receipt of an attempt.")]
+            return [replace(empty, problem="This is only the receipt of an attempt.")]
         try:
             return [replace(empty, paper=paper) for paper in contents.papers(file, known, scratch)]
         except InputError as error:
@@ -143,4 +143,6 @@ class Collected:
         return found.pop() if len(found) == 1 else None
 
     def _disown(self, submission: Submission, reason: str) -> None:
+        if submission.origin and not self.people.roster and "--roster" not in reason:
+            reason += " With --roster, the file's name may tell whose it is."
         self.looks.append(Look(Topic.NOBODY, None, submission.file.name, reason))

@@ -32,16 +32,21 @@ def rows_of(grid: Grid, known: Known, most: int | None = None) -> list[list[str]
     """A spreadsheet that expects another separator keeps each whole line in its first cell."""
     rows = []
     for first, *rest in grid.cells[:most].tolist():
-        cells = [first]
-        for separator in (s for s in ",;" if s in first and "\n" not in first):
-            split = [cell.strip() for cell in next(csv.reader([first], delimiter=separator))]
-            if any(cell in known.results or key(cell) == "result" for cell in split):
-                # The answer was typed at the end of the line, or else in the next cell.
-                end = separator.join(split[3:])
-                cells = [*split[:3], end][: 3 + bool(end)] if 3 < len(split) else split
-        rows.append([_PRECISION.sub("", unprotected(cell)) for cell in (*cells, *rest)])
+        cells = [*_split(first, known), *rest]
+        rows.append([_PRECISION.sub("", unprotected(cell)) for cell in cells])
     width = max(map(len, rows))
     return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _split(line: str, known: Known) -> list[str]:
+    """The id, the result and the label, and the answer if it was typed at the end of the line."""
+    for separator in (s for s in ",;" if s in line and "\n" not in line):
+        cells = next(csv.reader([line], delimiter=separator))
+        for k, cell in enumerate(cells):
+            if k and (cell in known.results or key(cell) == "result"):
+                id, answer = separator.join(cells[:k]), separator.join(cells[k + 2 :]).strip()
+                return [id, *cells[k : k + 2], *filter(None, [answer])]
+    return [line]
 
 
 def is_key(rows: Rows) -> bool:

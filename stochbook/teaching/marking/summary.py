@@ -59,11 +59,11 @@ def _show_missed(scores: Sequence[Score]) -> None:
 
 def _show_questions(scores: Sequence[Score]) -> None:
     rows = [
-        [q.label or q.result, f"{q.share:.0%}", *(str(q.counts[m] or "") for m in (WRONG, BLANK))]
+        [q.label or q.result, f"{q.share:.0%}", *(str(q.counts[m] or "") for m in tables.MARKS[1:])]
         for q in tables.questions(scores)[:_HARDEST]
         if q.share < 1
     ]
-    _table(("Hardest questions", "Right", "Wrong", "Blank"), rows, wrap=True)
+    _table(("Hardest questions", "Right", "Wrong", "Blank", "Unreadable"), rows, wrap=True)
 
 
 def _show_topic(topic: Topic, looks: Sequence[Look], most: int) -> None:
