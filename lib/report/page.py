@@ -48,7 +48,7 @@ class Report:
         self.handed_out: dict[str, tuple[object, str]] = {}
         self._asked: dict[str, str] = {}
         self._data: dict[str, Any] = {}
-        self._data_seed = namespace.get(DATA_SEED)
+        self._data_seed: Any = namespace.get(DATA_SEED)
         namespace.update(self.parameters)
         _one_thread()
         self._show_parameters()

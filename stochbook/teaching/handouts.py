@@ -14,13 +14,14 @@ from stochbook.engine.chapter import Chapter, Notebook, dumps, results, source, 
 from stochbook.engine.dispatch import run_all
 from stochbook.engine.tasks import Task
 from stochbook.errors import Failure
-from stochbook.files import Content, Output, write_all
+from stochbook.files import Output
 from stochbook.pages import layout, standalone
 from stochbook.pages.outputs import outputs
 from stochbook.project import Project
 from stochbook.teaching import key, solving, student, variants, workbook
 from stochbook.teaching.roster import Student, identity
 from stochbook.teaching.solving import Solved
+from stochbook.teaching.spool import Spool
 
 Outcome = TypeVar("Outcome")
 KEY, FORM = "instructor/key.csv", "answers.csv"
@@ -58,23 +59,22 @@ def write(
             f"{out} holds the handouts of {other.stem}. Choose another --out.",
         )
 
-    files: dict[str, Content] = {}
     rows: dict[int, list[Sequence[object]]] = {}
-    with tempfile.TemporaryDirectory(prefix="sb") as spool:  # a large class won't fit in memory
+    with tempfile.TemporaryDirectory(prefix="sb") as scratch:
+        files = Spool(Path(scratch))
         outcomes = _solved(students, tasks, jobs, scheduler)
         for k, solved in console.tracked(outcomes, len(tasks), "Solving"):
             who = students[k]
             console.warn_of_disagreement(results(solved.solution), f" for {who.id!r}")
             if not k:
                 student.warn_of_lost(solved.given)
-            made = _files(project, tasks[k], who, solved)
-            write_all(Path(spool), made)
-            files |= {name: Path(spool, name) for name in made}
+            files.add(_files(project, tasks[k], who, solved))
             first = (key.FORMAT, chapter.name, who.id, who.name)
             rows[k] = [
                 (*first, i.result, i.label, i.kind, i.answer, i.tolerance) for i in solved.items
             ]
-        files[KEY] = spreadsheet.dumps(key.HEADER, (row for k in sorted(rows) for row in rows[k]))
+        in_order = (row for k in sorted(rows) for row in rows[k])
+        files.add({KEY: spreadsheet.dumps(key.HEADER, in_order)})
         folder.publish(files)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from lib.report.page import DATA_SEED
 from lib.report.results import title
-from stochbook.engine.chapter import Chapter, Notebook, dumps, facts, results, shown
+from stochbook.engine.chapter import Cell, Chapter, Notebook, dumps, facts, results, shown
 
 FORMAT = 1
 HEADER = ("format", "chapter", "id", "name", "result", "label", "kind", "answer", "tolerance")
@@ -107,13 +107,14 @@ def instructions(asked: Sequence[Item]) -> str:
         " An answer marked *simulated* is the estimate from your own simulation, and may be off by "
         "its sampling error. Calculate the others without simulation."
     )
-    return PRECISION + simulated * any(item.kind == "simulated" for item in asked)
+    infinite = " If an answer is infinite, write `np.inf` in the notebook, or `inf` in a table."
+    return PRECISION + infinite + simulated * any(item.kind == "simulated" for item in asked)
 
 
 def with_setting(chapter: Chapter, name: str, value: object) -> Chapter:
     """The chapter with a first cell that sets one of the names which `Report` looks for."""
     notebook = chapter.notebook()
-    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    cell: Cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
     first = cell | {"id": "setting", "source": f"{name} = {value!r}"}
     cells = [first, *notebook["cells"]]
     return replace(chapter, content=dumps(notebook | {"cells": cells, "nbformat_minor": 5}))

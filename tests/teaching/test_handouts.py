@@ -5,10 +5,16 @@ from pathlib import Path
 
 import pytest
 from manual import sixes
-from shell import everything, finish, refusal, rows, start, stochbook
-from support import PROJECT, ran
+from shell import everything, refusal, rows, stochbook
+from students import run_alone
+from support import PROJECT, Run
 
-from stochbook.teaching import key, student, variants
+from lib.report.page import DATA_SEED
+from stochbook.engine.chapter import Chapter
+from stochbook.engine.compute import compute
+from stochbook.engine.tasks import Task
+from stochbook.pages import standalone
+from stochbook.teaching import asking, key, student, variants, workbook
 from stochbook.teaching.roster import Student, read_roster
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -31,33 +37,48 @@ def test_a_class_of_30_gets_distinct_round_variants_and_a_fair_key(name):
     assert len({repr({**values, "seed": 0}) for values in drawn}) == 30
     values = [Decimal(value).normalize() for grid in options.values() for value in grid]
     assert max(len(value.as_tuple().digits) for value in values) <= 3
-    assert student.sheet(chapter, drawn[0])["cells"]
 
     # A student who does everything right, with random numbers of their own, gets full marks.
-    ours, again, theirs = (
-        ran(name, **drawn[0] | ({"seed": seed} if "seed" in chapter.declared else {}))
-        for seed in (1, 2, 3)
-    )
-    items = list(key.items(ours.notebook, drawn[0], again.results))
+    ours = Run(compute(chapter, drawn[0]))
+    items = asking.items(Task(chapter, drawn[0], {}), ours.notebook, asking.here)
+    theirs = ours
+    if "seed" in chapter.declared:
+        same_data = key.with_setting(chapter, DATA_SEED, drawn[0]["seed"])
+        theirs = Run(compute(same_data, drawn[0] | {"seed": 3}))
     assert items
     for item in items:
         entry = theirs.results[item.result.removesuffix(".simulated")]
-        field = "estimate" if item.kind == "simulated" or "exact" not in entry else "exact"
-        assert float(f"{float(entry[field]):.4g}") == pytest.approx(
-            item.answer, abs=item.tolerance
-        ), item
+        is_exact = item.kind == "exact" and float(entry.get("exact", "nan")) == item.answer
+        value = entry["exact" if is_exact else "estimate"]
+        rounded = value if item.precision == "a whole number" else f"{float(value):.3g}"
+        assert float(rounded) == pytest.approx(item.answer, abs=item.tolerance), item
+
+    start = workbook.build(*student.prepared(chapter, drawn[0]), files_beside=True)
+    names = run_alone(workbook.with_answers(start, items, "s0"))
+    assert {name: names[name] for name in drawn[0]} == drawn[0]
+    assert list(names["answers"]) == [item.result for item in items]
 
 
 def test_each_key_holds_the_answers_to_that_students_own_notebook():
     handouts("--vary", "throws=20:30", "-p", "games=400")
-    finish(start("papermill", "handouts/students/s2/sixes.ipynb", "ran.ipynb"))
-    given = json.loads(Path("handouts/instructor/s2/sixes.json").read_bytes())["parameters"]
+    given = run_alone(json.loads(Path("handouts/students/s2/sixes.ipynb").read_bytes()))
     assert 20 <= given["throws"] <= 30
-    assert given["games"] == 400
-    assert f"| `chance` | {given['chance']} |" in Path("ran.ipynb").read_text("utf-8")
+    assert (given["games"], given["student_id"]) == (400, "s2")
     exact, simulated = (row for row in rows("handouts/instructor/key.csv") if row["id"] == "s2")
     assert float(exact["answer"]) == 1 - (1 - given["chance"]) ** given["throws"]
     assert simulated["answer"] == exact["answer"]
+    form = rows("handouts/students/s2/answers.csv")
+    assert [row["result"] for row in form] == list(given["answers"])
+    assert all(row["label"].endswith("[3 significant digits]") for row in form)
+    solution = Path("handouts/instructor/s2/sixes.html").read_text("utf-8")
+    assert solution.count(standalone.mathjax().read_text("utf-8")) == 1
+
+
+def test_a_solution_keeps_the_outputs_that_only_a_kernel_gives():
+    Path("class.csv").write_text("id\ns1\n")
+    stochbook("handouts", sixes(Path(), "'ordinary ' + 'output'"), "--roster", "class.csv")
+    assert "ordinary output" in Path("handouts/instructor/s1/sixes.html").read_text("utf-8")
+    assert len(rows("handouts/instructor/key.csv")) == 2
 
 
 def test_a_simulated_tolerance_is_four_standard_errors():
@@ -147,8 +168,43 @@ def test_twins_are_warned_of():
     assert "drew the same values" in done.err
 
 
-def test_a_fit_to_simulated_data_does_not_ask_for_the_true_values():
-    ours, again = (ran("panel_data", seed=seed) for seed in (1, 2))
-    items = list(key.items(ours.notebook, {}, again.results))
-    assert "hitting_time.simulated" in [item.result for item in items]
-    assert {item.kind for item in items} == {"simulated"}
+def asked(name, **changed):
+    task = Task(PROJECT.chapter(name), changed, {})
+    solution = asking.here(task)
+    return {item.result: item for item in asking.items(task, solution, asking.here)}, Run(solution)
+
+
+@pytest.mark.parametrize(
+    ("name", "result"),
+    [("panel_data", "rate.well.ill"), ("si_fitting", "p.likelihood"), ("claims_history", "rate")],
+)
+def test_the_key_asks_for_the_fit_to_simulated_data_and_not_for_the_truth(name, result):
+    items, run = asked(name)
+    assert (items[result].kind, items[result].answer) == ("exact", run.estimate(result))
+    assert run.estimate(result) != run.exact(result)
+    assert not {"p_value.fit", "ks_critical"} & items.keys()
+
+
+@pytest.mark.parametrize("name", ["seasonal_claims", "server_capacity"])
+def test_no_exact_value_is_asked_twice(name):
+    exact = [item.answer for item in asked(name)[0].values() if item.kind == "exact"]
+    assert len(set(exact)) == len(exact) > 4
+
+
+@pytest.mark.parametrize(
+    ("exact", "right", "wrong"),
+    [
+        (2**0.5, 1.41, 1.42),
+        (10.249, 10.2, 10.3),
+        (0.1235, 0.124, 0.125),
+        (0.1235, 0.123, 0.12),
+        (-1004.9, -1000, -1010),
+        (0.9996, 1, 0.998),
+        (1834, 1834, 1830),
+    ],
+)
+def test_three_significant_digits_pass_and_a_count_is_exact(exact, right, wrong):
+    code = f"report.result('x', 'X', {exact})\nreport.answer('', 'x')"
+    run = Run(compute(Chapter.read(sixes(Path(), code)), {}))
+    item = next(key.items(run.notebook, {}, run.results))
+    assert abs(right - item.answer) <= item.tolerance < abs(wrong - item.answer)

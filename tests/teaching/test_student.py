@@ -8,10 +8,12 @@ from urllib.parse import unquote
 
 import pytest
 from shell import small_book, stochbook
+from students import run_alone
 from support import PROJECT, executed
 
 from lib.report import num
-from stochbook.engine.chapter import source, tags, text
+from lib.report.results import title
+from stochbook.engine.chapter import GET_LIB, source, tags, text
 from stochbook.files import read_all
 from stochbook.pages.pieces import SETUP
 
@@ -39,12 +41,14 @@ def runs(passage):
 def secrets(notebook, results):
     """The long numbers of a solved notebook, and the runs of words that only its working has."""
     public, private = set(), set()
-    for number, cell in enumerate(notebook["cells"]):
+    for number, cell in enumerate(c for c in notebook["cells"] if GET_LIB not in tags(c)):
         is_public = not number or {"question", "exercise", "goals", *SETUP} & set(tags(cell))
         (public if is_public else private).update(runs(source(cell)))
         for output in cell.get("outputs", []):
             shown = text(output["data"].get("text/markdown", output["data"].get("text/plain")))
             (public if is_public else private).update(runs(shown))
+    for key, entry in results.items():  # an answer sheet names what it asks for
+        public.update(runs(f"{key} {title(entry)} {key}"))
     values = [float(e[k]) for e in results.values() for k in ("exact", "estimate") if k in e]
     spelled = {form for x in values for form in (num(x, 4), num(x, 6), repr(x))}
     numbers = {x for x in spelled if "." in x and len(re.sub(r"\D", "", x).strip("0")) >= 4}
@@ -57,8 +61,6 @@ def leaks(files, solved):
     private -= public.union(
         *(runs(p.read_text("utf-8")) for p in PROJECT.root.glob("book/parts/*"))
     )
-    for name in PROJECT.names:  # a result may round to the end of some parameter's range
-        numbers -= set(re.findall(r"([\d.]+)\] = ", PROJECT.chapter(name).content.decode()))
     told = []
     for name, content in readable(files).items():
         if not name.startswith("_static/"):  # the theme's files are full of numbers
@@ -85,6 +87,8 @@ def test_the_student_edition(solved, monkeypatch):
         whole = PROJECT.chapter(name).content.decode()
         for box in ("Question", "Exercise"):
             assert page.count(f"<strong>{box}") == whole.count(f"**{box}") > 0
+        names = run_alone(json.loads(files[f"book/chapters/{name}.ipynb"]))
+        assert set(names["answers"].values()) == {None}
     index = files["searchindex.js"].decode()
     assert "vaccin" in index
     assert not re.search('"(pitfal|tempt|book/published|book/checks)"', index)
@@ -108,9 +112,7 @@ def test_a_students_handout():
     notebook, document = (json.loads(ours[f"insurance_claims.{end}"]) for end in ("ipynb", "json"))
     solved = [(notebook, document["results"])]
     theirs = read_all(Path("handouts/students/s1"))
-    assert [
-        leak for leak in leaks(theirs, solved) if leak[0] != "answers.csv" or " " not in leak[1]
-    ] == []
+    assert leaks(theirs, solved) == []
     assert leaks(ours, solved)
 
 
