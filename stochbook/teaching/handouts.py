@@ -4,26 +4,25 @@ import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from lib.inputs import InputError, require
+from lib.inputs import require
 from lib.report import bullets, literal
 from stochbook import console, spreadsheet
 from stochbook.engine import processes
 from stochbook.engine.chapter import Chapter, Notebook, dumps, results, source, title
 from stochbook.engine.dispatch import run_all
 from stochbook.engine.tasks import Task
-from stochbook.errors import Failure
 from stochbook.files import Output
 from stochbook.pages import layout, standalone
 from stochbook.pages.outputs import outputs
 from stochbook.project import Project
 from stochbook.teaching import key, solving, student, variants, workbook
+from stochbook.teaching.outcomes import succeeded
 from stochbook.teaching.roster import Student, identity
 from stochbook.teaching.solving import Solved
 from stochbook.teaching.spool import Spool
 
-Outcome = TypeVar("Outcome")
 KEY, FORM = "instructor/key.csv", "answers.csv"
 _HAND_IN = (
     "Your values are your own. Work in the notebook beside this sheet, in Jupyter or in Colab. "
@@ -85,16 +84,10 @@ def _solved(
     if not scheduler:
         processes.warm_up(also=["stochbook.teaching.warm"])
     ((_, trial),) = run_all(solving.shows_more_in_a_kernel, tasks[:1], jobs, scheduler)
-    work = solving.in_a_kernel if _succeeded(trial, students[0]) else solving.in_one_process
+    needs_kernel = succeeded(trial, f"The variant of {students[0].id!r}")
+    work = solving.in_a_kernel if needs_kernel else solving.in_one_process
     for k, outcome in run_all(work, tasks, jobs, scheduler):
-        yield k, _succeeded(outcome, students[k])
-
-
-def _succeeded(outcome: Outcome | Exception, who: Student) -> Outcome:
-    if isinstance(outcome, Exception):
-        kind = InputError if isinstance(outcome, InputError) else Failure
-        raise kind(f"The variant of {who.id!r} failed, so nothing was written: {outcome}")
-    return outcome
+        yield k, succeeded(outcome, f"The variant of {students[k].id!r}")
 
 
 def _files(project: Project, task: Task, who: Student, solved: Solved) -> dict[str, bytes]:
@@ -105,7 +98,7 @@ def _files(project: Project, task: Task, who: Student, solved: Solved) -> dict[s
     page = layout.page(_addressed(start, f"**For {whose}.** {_HAND_IN}"))
     if solved.items:
         labels = bullets(item.label for item in solved.items)
-        page += ["## What to hand in", key.instructions(solved.items), labels]
+        page += ["## What to hand in", key.instructions(solved.items), labels, workbook.INFINITE]
     notebook = workbook.with_answers(_detached(start), solved.items, who.id)
     theirs = {
         f"{name}.html": standalone.document(project, title(start), standalone.to_html(page)),

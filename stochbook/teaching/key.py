@@ -107,8 +107,7 @@ def instructions(asked: Sequence[Item]) -> str:
         " An answer marked *simulated* is the estimate from your own simulation, and may be off by "
         "its sampling error. Calculate the others without simulation."
     )
-    infinite = " If an answer is infinite, write `np.inf` in the notebook, or `inf` in a table."
-    return PRECISION + infinite + simulated * any(item.kind == "simulated" for item in asked)
+    return PRECISION + simulated * any(item.kind == "simulated" for item in asked)
 
 
 def with_setting(chapter: Chapter, name: str, value: object) -> Chapter:

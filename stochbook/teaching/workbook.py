@@ -11,6 +11,7 @@ from stochbook.teaching.literals import WIDTH, spelled
 
 #: Data with more entries than this are read from their CSV file, to keep the notebook quick.
 MOST_ENTRIES = 30_000
+INFINITE = "If an answer is infinite, write `np.inf` in the notebook, or `inf` in a table."
 _IMPORTS = ["import matplotlib.pyplot as plt", "import numpy as np", "from scipy import stats"]
 _FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # in JupyterLab, and in Colab
 _MODULES = """\
@@ -138,7 +139,7 @@ def with_answers(notebook: Notebook, items: Sequence[key.Item], student: str) ->
         '    print(result, "=", answer)',
     ]
     cells = [
-        prose(f"## Your answers\n\n{key.instructions(items)}"),
+        prose(f"## Your answers\n\n{key.instructions(items)} {INFINITE}"),
         code("\n".join(lines), "answers"),
     ]
     return numbered(notebook, [*notebook["cells"], *cells])
