@@ -19,6 +19,7 @@ from stochbook.pages.pieces import SETUP
 from stochbook.project import CHAPTERS, PARTS, SHIPPED, Project, pages
 from stochbook.teaching import asking, workbook
 from stochbook.teaching.given import Given, gather
+from stochbook.teaching.statements import binds
 
 #: Besides the chapters, the pages that hold no answer.
 _PAGES = (f"{CHAPTERS}/", f"{PARTS}/", "book/notation")
@@ -60,9 +61,13 @@ def _with_defaults(cell: str, values: Mapping[str, Any]) -> str:
     """A parameters cell with `values` as its defaults, and without the ranges of handouts."""
     lines = cell.encode().split(b"\n")
     for node in reversed(ast.parse(cell).body):
-        if isinstance(node, ast.AnnAssign) and (name := ast.unparse(node.target)) in values:
+        if (
+            isinstance(node, ast.AnnAssign | ast.Assign)
+            and (name := "".join(binds(node))) in values
+        ):
             last = (node.end_lineno or node.lineno) - 1
-            declared = f"{name}: {ast.unparse(node.annotation)} = {values[name]!r}".encode()
+            kind = f": {ast.unparse(node.annotation)}" if isinstance(node, ast.AnnAssign) else ""
+            declared = f"{name}{kind} = {values[name]!r}".encode()
             lines[node.lineno - 1 : last + 1] = [declared + lines[last][node.end_col_offset :]]
     return re.sub(r"(?m);\s*vary \S+\s*?$", "", b"\n".join(lines).decode())
 
@@ -71,8 +76,10 @@ def prepared(chapter: Chapter, changed: Mapping[str, Any]) -> tuple[Notebook, Gi
     """The `sheet`, and what its setup cells give. No other code of the chapter is run."""
     start = _outline(chapter, changed)
     code = [cell for cell in start["cells"] if cell["cell_type"] == "code"]
+    # With no setup cell, the parameters may need an import that only the solution makes.
+    can_run = any("setup" in tags(cell) for cell in code)
     for cell in code:  # no kernel is here to run a magic
-        cell["source"] = re.sub(r"(?m)^[%!].*$", "", source(cell))
+        cell["source"] = re.sub(r"(?m)^[%!].*$", "", source(cell)) if can_run else ""
     start["cells"].append(workbook.code("display(dict(globals()), raw=True)") | {"id": "names"})
     notebook = compute(replace(chapter, content=dumps(start)), {}, finished=False)
     names = notebook["cells"].pop()["outputs"][0]["data"]

@@ -4,6 +4,7 @@ import json
 import sys
 from pathlib import Path
 
+import manual
 import numpy as np
 import pytest
 from chapters.test_release_notebooks import released
@@ -110,6 +111,12 @@ def cheat():
     assert (len(names["rolls"]), names["frame"]["weight"][1]) == (200, np.inf)
     assert given.lost == ["pd", "solve", "cheat"]
     assert [path.name for path in here.glob("*.py")] == ["dice.py"]
+
+
+def test_a_notebook_with_no_setup_cell_gives_its_parameters():
+    cells = [cell("from lib.inputs import Count"), cell("n: Count = 3", "parameters")]
+    chapter = Chapter("bare", dumps(manual.notebook(cells)))
+    assert run_alone(starter(chapter, n=5)[0])["n"] == 5
 
 
 def test_what_is_handed_out_is_all_that_is_given():
