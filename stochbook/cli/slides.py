@@ -11,7 +11,7 @@ def slides(
     file: options.ParameterFile = None,
     out: options.Out = Path("slides"),
 ) -> None:
-    """Make a deck to lecture from: one HTML file that works offline."""
+    """Make a deck to lecture from: one offline HTML file, with speaker's notes."""
     from stochbook.files import check_marked, check_writable, write_all
 
     project, chosen = options.chosen(chapter)
@@ -21,7 +21,7 @@ def slides(
     check_marked([path])
 
     from stochbook import console
-    from stochbook.engine.chapter import results
+    from stochbook.engine.chapter import results, shown
     from stochbook.engine.execute import execute
 
     with console.err.status("Running"):
@@ -30,4 +30,5 @@ def slides(
 
     write_all(out, {path.name: deck(project, notebook)})
     console.out.print(f"Wrote {path}")
-    console.warn_of_disagreement(results(notebook))
+    if any(shown(notebook, "summary")):
+        console.warn_of_disagreement(results(notebook))

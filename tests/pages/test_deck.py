@@ -124,6 +124,23 @@ def test_code_is_shown_if_it_is_kept_or_printed_something():
     assert "88 more lines" in seen and "last" not in seen and "last" in said
 
 
+def test_a_notebook_with_no_report_states_its_values():
+    seen, _ = part(cell("throws = 4", "parameters"), cell("throws = 77", "injected-parameters"))
+    assert "throws" in seen and "77" in seen
+
+
+def test_a_plain_notebook_shows_its_theorems_and_plots_and_not_their_litter():
+    box = '<div class="alert">\n\nGaps are exponential. They are independent.\n\n</div>'
+    outputs = [
+        {"output_type": "stream", "name": "stderr", "text": "UserWarning"},
+        {"output_type": "execute_result", "data": {"text/plain": "Text(0.5, 0)"}},
+        {"output_type": "display_data", "data": {"image/png": "AAAA", "text/plain": "Figure"}},
+    ]
+    seen, _ = part(text("$$x$$\n\n> A theorem."), text(box), cell("plot") | {"outputs": outputs})
+    assert "> A theorem." in seen and box in seen and "base64,AAAA" in seen
+    assert "Warning" not in seen and "Text(" not in seen
+
+
 def test_exercises_and_further_reading_are_left_out_unless_kept():
     seen, _ = part(
         text("**Exercise 1.** Left.", "exercise"),

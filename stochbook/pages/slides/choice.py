@@ -1,8 +1,8 @@
 """Which passages of a derivation the room sees.
 
-Equations, lists, tables and pictures are shown, with the sentences that they need: the topic of
-their paragraph, the words that lead in, the clause that follows, and the definitions of their terms
-and symbols.
+Equations, lists, tables, pictures and boxes are shown, with the sentences that they need: the topic
+of their paragraph, the words that lead in, the clause that follows, and the definitions of their
+terms and symbols.
 """
 
 import re
@@ -25,7 +25,7 @@ _LOOKS_BACK = re.compile(
     r"(?:(?:So|But|And) )?(?:Th(?:is|at|ese|ose|en|ey|eir)|Its?|Both|Otherwise|Here|Elsewhere)\b"
     r"|(?:She|He|Even so|If (?:\w+ ){0,2}not)\b"
     r"|(?!If )(?:[^ ,:]+ ){1,6}(?:th(?:is|em|en|us|erefore)|it|similar)\b"
-    r"|(?:[^ ,:]+ ){1,3}its\b"
+    r"|(?:[^ ,:]+ ){1,3}its\b|With [^,]*, its\b|.* (?:is|are) then$"
     r"|(?i:(?:[^ ,:]+ ){0,2}(?:the (?:same|two|result)|both cases|what remains)\b)"
     r"|(?i:[^,]*\b(?:these|such(?! as| that)|(?:on|in|of|at|to|be) that)\b)"
 )
@@ -42,7 +42,7 @@ def choose(texts: list[Text], known: set[str]) -> None:
     has_equation = any(p.kind == "display" for text in texts for p in text)
     places = [(text, k) for text in texts for k in range(len(text))]
     for text, k in places:
-        if text[k].kind in ("display", "list", "table", "picture"):
+        if text[k].kind not in ("sentence", "other"):
             _show_block(text, k)
         elif _is_argument(text[k]) and _is_key(text[k], has_equation):
             _show(text, k)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from stochbook.engine.chapter import Cell, Notebook, facts, shown, source, tags, text, title
 from stochbook.pages import layout, pieces
@@ -29,6 +29,8 @@ _BOXES: dict[str, Use] = {
     "solution": "out",
 }
 _BACK_MATTER = {"further reading", "references", "bibliography"}
+#: With no `Report`, these cells state the values.
+_VALUES = {"parameters", "injected-parameters"}
 #: Code that printed a result is shown above it, if it has no more lines than this.
 MOST_CODE_LINES = 10
 
@@ -54,6 +56,8 @@ def outline(notebook: Notebook) -> list[Section]:
         drafts[0] = ("The model", drafts[0][1])
         for each in opening:
             choice.choose_model(each)
+    elif values := [c for c in notebook["cells"] if _VALUES & set(tags(c))]:
+        drafts[0][1].extend(Point([pieces.code(source(cell))]) for cell in values)
     known: set[str] = set()
     for heading, items in drafts:
         choice.choose(_texts(items), known)
@@ -124,7 +128,7 @@ def _code_items(cell: Cell, use: Use) -> Iterator[Item]:
     if use == "whole":
         yield Point(code)
     explains = use == "key" and len(source(cell).splitlines()) <= MOST_CODE_LINES
-    for output in cell.get("outputs", []):
+    for output in _outputs(cell):
         about = facts(output)
         kind = about.get("kind")
         if kind == "answer":
@@ -137,11 +141,22 @@ def _code_items(cell: Cell, use: Use) -> Iterator[Item]:
             said = text(output["data"]["text/markdown"])
             usual: Use = "notes" if kind == "summary" else "whole" if is_setup else "key"
             yield _prose(said, usual if use == "key" else use)
-        elif kind in ("figure", None) and output.get("name") != "stderr":
+        elif kind in ("figure", None):
             for point in points.result(output):
                 if explains and point.kind == "text":
                     point.blocks, explains = [*code, *point.blocks], False
                 yield point
+
+
+def _outputs(cell: Cell) -> list[dict[str, Any]]:
+    """A cell's outputs, less its warnings and the value that a plotting call returned."""
+    outputs = cell.get("outputs", [])
+    draws = any(kind.startswith("image/") for out in outputs for kind in out.get("data", {}))
+    return [
+        out
+        for out in outputs
+        if out.get("name") != "stderr" and not (draws and [*out.get("data", {})] == ["text/plain"])
+    ]
 
 
 def _take_paragraph(opening: Text) -> Blocks:

@@ -7,7 +7,12 @@ from dataclasses import dataclass
 from markdown_it import MarkdownIt
 
 _BLOCKS = MarkdownIt("commonmark").enable("table")
-_KINDS = {"bullet_list_open": "list", "ordered_list_open": "list", "table_open": "table"}
+_KINDS = {
+    "bullet_list_open": "list",
+    "ordered_list_open": "list",
+    "table_open": "table",
+    "blockquote_open": "box",
+}
 #: Code is matched too, so that what is in it is not taken for an equation.
 _DISPLAY = re.compile(
     r"(?ms)^```.*?^```|`[^`\n]+`|^(?:[ \t]+|[-*+>|] |\d+\. )[^\n]*"
@@ -24,7 +29,7 @@ _SENTENCE_END = re.compile(
 
 @dataclass
 class Passage:
-    """`kind` is sentence, display, list, table, picture or other."""
+    """`kind` is sentence, display, list, table, picture, box or other."""
 
     text: str
     kind: str
@@ -41,6 +46,8 @@ Text = list[Passage]
 
 
 def passages(markdown: str) -> Text:
+    if re.search(r"(?m)^<(?:div|table|details|center|figure)\b", markdown):
+        return [Passage(markdown, "box")]  # a cut could part a tag from its end
     found: Text = []
     start = 0
     for match in _DISPLAY.finditer(markdown):
