@@ -28,6 +28,10 @@ def quiz(
 ) -> None:
     """Make a Moodle question bank that marks itself, with one question for each variant."""
     from stochbook import console
+    from stochbook.engine import processes
+
+    if not scheduler:  # the children's imports go on beside ours
+        processes.warm_up(kernels=False, also=["stochbook.teaching.quiz"])
     from stochbook.teaching.quiz import write
 
     _, chosen = options.chosen(chapter)

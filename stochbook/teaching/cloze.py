@@ -1,8 +1,9 @@
 """One variant as a cloze question: the model, its values, each part with its gaps, and feedback."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from lib.report import literal, num, results, table
@@ -17,11 +18,15 @@ from stochbook.teaching.given import Given
 #: No gap depends on these parameters.
 _UNUSED = {"seed", "level"}
 _HOW = (
-    "**How to answer.** Only the boxes are marked, so you hand in no proof or figure. {} "
+    "**How to answer.** Only the boxes are marked, so you hand in no proof or figure. {} {} "
     "Type a plain number, such as 0.0123 or 1.23e-2, with no unit, percent sign, fraction or "
     "thousands separator. If a value is infinite, type *infinity*."
 )
-_NO_SIMULATION = " Calculate each value without simulation."
+_EXACT = "Calculate each value without simulation."
+_SIMULATED = (
+    "A value marked *simulated* comes from your own simulation, and may be off by its sampling "
+    "error. Calculate the others without simulation."
+)
 _NO_GAP = "*There is nothing to enter for this part.*"
 
 
@@ -46,7 +51,7 @@ def question(
     files: Mapping[str, bytes],
 ) -> moodle.Question:
     """`items` holds what is asked of each result. Its gaps follow the first part to answer it."""
-    opening, *parts = _parts(solution)
+    opening, *parts = _parts(solution, files)
     waiting = dict(items)
     for part in parts:
         for about in part.answers:
@@ -57,9 +62,8 @@ def question(
     while not parts[-1].items:
         parts.pop()
 
-    asked = [item for part in parts for item in part.items]
-    simulates = any(item.kind == "simulated" for item in asked)
-    how = _HOW.format(key.instructions(asked) + _NO_SIMULATION * (not simulates))
+    simulates = any(item.kind == "simulated" for part in parts for item in part.items)
+    how = _HOW.format(_SIMULATED if simulates else _EXACT, key.PRECISION)
     stated = _UNUSED.union(*(part.stated for part in parts))
     pieces: list[str | moodle.Gap] = [_html(*opening.asked, *_values(given, stated, files), how)]
     pieces += [piece for part in parts for piece in _asking(part)]
@@ -74,7 +78,7 @@ def _labelled(item: key.Item, entry: results.Record) -> key.Item:
     return replace(item, label=f"{item.label}, exact value") if is_exact else item
 
 
-def _parts(solution: Notebook) -> list[Part]:
+def _parts(solution: Notebook, files: Collection[str]) -> list[Part]:
     parts, heading, opening = [Part()], "", True
     written, filled = solution["cells"], questions.with_values(solution)["cells"]
     pairs = zip(*map(layout.with_headings_apart, (written, filled)), strict=True)
@@ -83,7 +87,7 @@ def _parts(solution: Notebook) -> list[Part]:
             opening &= source(cell).startswith("# ")
             heading = source(cell)[3:] if source(cell).startswith("## ") else heading
         elif cell["cell_type"] == "code" and SETUP & set(tags(cell)):
-            parts[0].asked += (text(out["data"]["text/markdown"]) for out in _shown(cell, "prose"))
+            parts[0].asked += _said(cell, files)
             heading = ""
         elif cell["cell_type"] == "code":
             if (answers := _shown(cell, "answer")) and (heading or len(parts) == 1):
@@ -102,6 +106,13 @@ def _parts(solution: Notebook) -> list[Part]:
 
 def _shown(cell: Cell, kind: str) -> list[dict[str, Any]]:
     return [output for output in cell["outputs"] if facts(output).get("kind") == kind]
+
+
+def _said(setup: Cell, files: Collection[str]) -> Iterator[str]:
+    """What a setup cell states, but nothing of a file that the student does not get."""
+    for output in _shown(setup, "prose"):
+        if "file" not in facts(output) or facts(output)["file"] in files:
+            yield text(output["data"]["text/markdown"])
 
 
 def _names(cell: Cell) -> set[str]:
@@ -134,27 +145,31 @@ def _solution(part: Part) -> str:
     # Remarks on our own simulation's verdicts mean nothing to someone who can't see them.
     said = (a["text"].removesuffix(results.remarks(a["results"])) for a in part.answers)
     html = _html(_heading(part), *said, table(("Result", "Answer", "Tolerance"), rows))
-    if steps := _html(*_key_steps(part.derivation)):
+    if steps := _key_steps(*part.derivation):
         html += f"<details><summary>Key steps of the derivation</summary>\n{steps}</details>\n"
     return html
 
 
-def _key_steps(derivation: Sequence[str]) -> Iterator[str]:
+@cache  # most are the same in every variant
+def _key_steps(*derivation: str) -> str:
+    """The equations that a slide would show, with the sentences that they need."""
     texts = [prose.passages(markdown) for markdown in derivation]
     choice.choose(texts, set())
-    for passages in texts:
-        kept = [
-            p if not k or passages[k - 1].shown else prose.Passage(choice.alone(p.text), p.kind)
-            for k, p in enumerate(passages)
-            if p.shown
-        ]
-        yield prose.joined(kept)
+    return _html(*(prose.joined(list(_chosen(passages))) for passages in texts))
+
+
+def _chosen(passages: Sequence[prose.Passage]) -> Iterator[prose.Passage]:
+    for before, passage in zip([None, *passages], passages, strict=False):
+        if passage.shown:
+            follows = not before or before.shown
+            yield passage if follows else prose.Passage(choice.alone(passage.text), passage.kind)
 
 
 def _heading(part: Part) -> str:
     return part.heading and f"#### {part.heading}"
 
 
+@cache
 def _inline(label: str) -> str:
     return _html(literal(label)).strip().removeprefix("<p>").removesuffix("</p>")
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from pathlib import PurePath
 from urllib.parse import quote
 
 #: Moodle makes a gap as wide as its answer, so every answer is written with this many digits.
@@ -24,7 +23,7 @@ class Gap:
 
     def __str__(self) -> str:
         if math.isinf(self.answer):  # a numerical gap takes only finite numbers
-            signs = ["", "+"] if self.answer > 0 else ["-", "−"]
+            signs = ["", "+", "plus "] if self.answer > 0 else ["-", "−", "minus "]
             words = (sign + word for sign in signs for word in ("infinity", "infinite", "inf", "∞"))
             return f"{{1:SHORTANSWER:={'~='.join(words)}}}"
         written = f"{self.answer:#.{DIGITS}g}".removesuffix(".")
@@ -99,4 +98,4 @@ def _name(name: str) -> str:
 
 def _file_name(name: str) -> str:
     """Moodle removes some signs from a file's name, which would break the link to it."""
-    return re.sub(r"[^\w.-]", "_", PurePath(name).name)
+    return re.sub(r"[^\w.-]", "_", name)

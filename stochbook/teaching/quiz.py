@@ -9,7 +9,6 @@ from typing import Any
 from lib.inputs import require
 from lib.inputs.parameters import spell
 from stochbook import console
-from stochbook.engine import processes
 from stochbook.engine.chapter import Chapter, Notebook, results, results_file, shown, title
 from stochbook.engine.dispatch import run_all
 from stochbook.engine.tasks import Outcome, Task, needs_kernel
@@ -56,8 +55,6 @@ def write(
     tasks = [Task.pack(chapter, changed, read) for changed in drawn]
     folder, file = Output(out, f"quiz-{chapter.name}"), f"{chapter.name}.xml"
     folder.check([file])
-    if not scheduler:
-        processes.warm_up(kernels=False, also=[__name__])
 
     solved: dict[int, _Solved] = {}
     for k, one in console.tracked(_each(_solve, tasks, jobs, scheduler), count, "Solving"):

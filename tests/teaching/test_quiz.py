@@ -174,6 +174,15 @@ def test_a_data_file_is_attached_unless_the_bank_would_be_too_large():
         assert "fewer --variants" in refusal("quiz", *arguments, "--variants", 2)
 
 
+def test_a_file_stays_with_the_lecturer_if_its_data_are_handed_out():
+    Path("visits.csv").write_text("state\n" + "dry\ndry\nwet\n" * 9)
+    arguments = "-p", "data=visits.csv", "--vary", "horizon=2:9"
+    [question], _ = made("markov_chain", *arguments, variants=1)
+    assert "matrix = [[9.0, 9.0], [8.0, 0.0]]" in question.seen
+    assert not question.files
+    assert "visits.csv" not in question.seen
+
+
 def test_the_names_of_states_stay_text():
     names = ["{1:NUMERICAL:=1} {#1}", "<b>]]>& x", r"$$a$$ \(b\)"]
     values = {"states": names, "matrix": [[5, 3, 2], [1, 1, 1], [2, 0, 7]]}
