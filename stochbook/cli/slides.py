@@ -21,7 +21,7 @@ def slides(
     check_marked([path])
 
     from stochbook import console
-    from stochbook.engine.chapter import results, shown
+    from stochbook.engine.chapter import results
     from stochbook.engine.execute import execute
 
     with console.err.status("Running"):
@@ -30,5 +30,4 @@ def slides(
 
     write_all(out, {path.name: deck(project, notebook)})
     console.out.print(f"Wrote {path}")
-    if any(shown(notebook, "summary")):
-        console.warn_of_disagreement(results(notebook))
+    console.warn_of_disagreement(results(notebook))

@@ -9,6 +9,7 @@ from support import PROJECT, RELEASE, ROOT, executed
 
 from lib.report.words import table
 from stochbook.engine.chapter import shown
+from stochbook.pages.pieces import svg_address
 from stochbook.pages.slides import deck
 from stochbook.project import Project
 
@@ -38,6 +39,7 @@ FAULTS = """() => [...document.querySelectorAll(".sb-slide")].flatMap((slide, k)
   }
   return [...new Set(faults)].map((fault) => `${k + 1}: ${fault}`);
 })"""
+LARGE_PICTURE = svg_address('<svg xmlns="http://www.w3.org/2000/svg" width="3000" height="2000"/>')
 PICTURES = "new Set([...document.images].map((image) => image.alt)).size"
 
 
@@ -83,6 +85,7 @@ def test_what_is_too_large_is_split(opened):
     cells = [
         "# Large\n\nA title.\n\n## Text",
         " ".join(words),
+        f'<span><img alt="Large" src="{LARGE_PICTURE}"></span>',
         "\n".join(f"{k}. item{k}" for k in range(1, 41)),
         table([f"h{j}" for j in range(24)], [[f"r{k}c{j}" for j in range(24)] for k in range(20)]),
         "$$" + " + ".join(f"x_{{{k}}}" for k in range(60)) + "$$",

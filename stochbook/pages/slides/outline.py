@@ -69,7 +69,7 @@ def _drafts(notebook: Notebook, name: str) -> list[tuple[str, list[Item]]]:
     """What stands under each heading. An answer goes back under the heading of its part."""
     drafts: list[tuple[str, list[Item]]] = [(name, [])]
     part = name
-    for group in layout.groups(notebook):
+    for group in layout.groups(notebook | {"cells": [*map(_with_type_as_tag, notebook["cells"])]}):
         if group.kind == "heading":
             marks, heading = source(group.cells[0]).split(maxsplit=1)
             if marks != "#" or heading.strip() != name:
@@ -86,8 +86,14 @@ def _drafts(notebook: Notebook, name: str) -> list[tuple[str, list[Item]]]:
     return drafts
 
 
+def _with_type_as_tag(cell: Cell) -> Cell:
+    """The layout keeps only the tags of a cell's metadata."""
+    kind = cell.get("metadata", {}).get("slideshow", {}).get("slide_type")
+    return cell | {"metadata": {"tags": [*tags(cell), f"slideshow:{kind}"]}}
+
+
 def _slide_type(cell: Cell) -> str:
-    return cell.get("metadata", {}).get("slideshow", {}).get("slide_type", "")
+    return tags(cell)[-1].removeprefix("slideshow:")
 
 
 def _use(cell: Cell, usual: Use) -> Use:
@@ -123,7 +129,9 @@ def _prose(markdown: str, use: Use) -> Item:
 
 def _code_items(cell: Cell, use: Use) -> Iterator[Item]:
     is_setup = bool(SETUP & set(tags(cell)))
-    is_hidden = is_setup or "hide-input" in tags(cell) or not source(cell).strip()
+    is_hidden = (
+        is_setup or {"hide-input", "remove-input"} & set(tags(cell)) or not source(cell).strip()
+    )
     code: Blocks = [] if is_hidden else [pieces.code(source(cell))]
     if use == "whole":
         yield Point(code)
@@ -150,7 +158,7 @@ def _code_items(cell: Cell, use: Use) -> Iterator[Item]:
 
 def _outputs(cell: Cell) -> list[dict[str, Any]]:
     """A cell's outputs, less its warnings and the value that a plotting call returned."""
-    outputs = cell.get("outputs", [])
+    outputs = [] if "remove-output" in tags(cell) else cell.get("outputs", [])
     draws = any(kind.startswith("image/") for out in outputs for kind in out.get("data", {}))
     return [
         out

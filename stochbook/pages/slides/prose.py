@@ -16,7 +16,7 @@ _KINDS = {
 #: Code is matched too, so that what is in it is not taken for an equation.
 _DISPLAY = re.compile(
     r"(?ms)^```.*?^```|`[^`\n]+`|^(?:[ \t]+|[-*+>|] |\d+\. )[^\n]*"
-    r"|(?P<display>\$\$.+?\$\$|^\\begin\{(?P<name>[a-z]+\*?)\}.*?\\end\{(?P=name)\})"
+    r"|(?P<display>\$\$.+?\$\$|^\\\[.+?\\\]|^\\begin\{(?P<name>[a-z]+\*?)\}.*?\\end\{(?P=name)\})"
 )
 #: What a sentence can't end inside: mathematics, code, emphasis, a link, brackets or a tag.
 _SENTENCE_END = re.compile(
