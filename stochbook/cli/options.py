@@ -38,13 +38,18 @@ Scheduler = Annotated[
 
 def chosen(chapter: str) -> tuple["Project", "Chapter"]:
     """The book that the user stands in, and the chapter that a name or a path stands for."""
-    from stochbook.engine.chapter import Chapter
+    from stochbook import console
+    from stochbook.engine.adoption import missing_images
+    from stochbook.engine.chapter import Chapter, source
     from stochbook.engine.helpers import warn_of_another_lib
     from stochbook.project import Project
 
     project = Project.find()
     found = Chapter.read(project.path(chapter))
     warn_of_another_lib(project.path(chapter).parent)
+    for cell in found.notebook()["cells"]:
+        for image in missing_images(source(cell)) if cell["cell_type"] == "markdown" else ():
+            console.err.print(f"Warning: {project.path(chapter)} shows {image}, which is missing.")
     return project, found
 
 
@@ -77,9 +82,17 @@ def given_values(chapter: "Chapter", file: Path | None, flags: list[str] | None)
 def held_values(
     chapter: "Chapter", file: Path | None, flags: list[str] | None, flag: str, free: Collection[str]
 ) -> dict[str, Any]:
-    """The given values, less those that `flag` frees. It wins over `-f` and clashes with `-p`."""
+    """The given values, less those that `flag` frees. It wins over `-f` and clashes with `-p`.
+
+    The commands that vary a chapter do so for its results, so it must have a Report.
+    """
     from lib.inputs import require
 
+    require(
+        chapter.reports,
+        f"{chapter.name} makes no Report, so it has none of the results that this command needs. "
+        "The guide's page on writing a chapter shows how to add one.",
+    )
     for name in assignments("-p", flags):
         require(name not in free, f"{name} is set with both -p and {flag}.")
     return {k: v for k, v in given_values(chapter, file, flags).items() if k not in free}

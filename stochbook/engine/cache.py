@@ -53,7 +53,10 @@ def environment() -> str:
 def fingerprint(chapter: Chapter, changed: Mapping[str, Any]) -> str:
     """Changes with the notebook, its parameters, its data and the code that it runs on."""
     data = [path.read_bytes() for path in chapter.data_files(changed).values()]
-    values = json.dumps(changed, sort_keys=True).encode()
+    for path in chapter.files_beside(changed):
+        with path.open("rb") as file:
+            data += [path.name.encode(), hashlib.file_digest(file, "sha256").digest()]
+    values = json.dumps(changed, sort_keys=True, default=repr).encode()
     return digest(code_of(chapter).encode(), values, *data)
 
 

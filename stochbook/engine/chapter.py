@@ -4,11 +4,13 @@ Notebooks are plain JSON here, because importing nbformat takes seconds.
 """
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from html import unescape
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from lib import inputs
 from lib.inputs import InputError, require
 from lib.inputs.parameters import Parameter, declarations, kinds, resolve
 from lib.inputs.tables.text import read_bytes
+from stochbook.engine import adoption, beside, markdown, ordinary
 from stochbook.engine.helpers import Helpers, importable, imported
 
 Notebook = dict[str, Any]
@@ -39,15 +42,35 @@ class Chapter:
 
     @classmethod
     def read(cls, path: Path) -> "Chapter":
-        chapter = cls(path.stem, read_bytes(path, NOTEBOOK_BYTES))
+        """The notebook in a file, with its images in it. The file itself is never changed."""
+        content, folder = read_bytes(path, NOTEBOOK_BYTES), path.absolute().parent
         try:
-            for cell in chapter.notebook()["cells"]:
+            notebook = adoption.current(json.loads(content))
+            for cell in notebook["cells"]:
                 source(cell), tags(cell), cell["cell_type"]
+            code = _code_cells(cls(path.stem, dumps(notebook)).notebook())
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{path} is not a Jupyter notebook.") from None
-        code = [source(c) for c in chapter.notebook()["cells"] if c["cell_type"] == "code"]
-        folder = path.absolute().parent
-        return replace(chapter, folder=str(folder), helpers=imported(code, folder))
+        helpers = imported(code, folder)
+        adoption.embed(notebook, folder)
+        if not _makes_a_report(code, helpers):
+            adoption.outline(notebook, path.stem)
+            adoption.draw_inline(notebook)
+        content = content if notebook == json.loads(content) else dumps(notebook)
+        return cls(path.stem, content, str(folder), helpers)
+
+    @cached_property
+    def reports(self) -> bool:
+        """Whether the notebook makes a Report. One that does not has no results."""
+        return _makes_a_report(_code_cells(self.notebook()), self.helpers)
+
+    @cached_property
+    def typed(self) -> bool:
+        """Whether it makes a Report, and every line of its parameters cell has one of our types."""
+        try:
+            return self.reports and self.declared is not None
+        except InputError:
+            return False
 
     def importing(self) -> AbstractContextManager[None]:
         """Inside this block, the chapter's helper modules can be imported."""
@@ -65,7 +88,8 @@ class Chapter:
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:
-        return declarations(self._code("parameters", self.notebook()))
+        cell = self._code("parameters", self.notebook())
+        return declarations(cell) if self.reports else ordinary.parameters(cell)
 
     @cached_property
     def _earlier(self) -> dict[str, Any]:
@@ -80,7 +104,15 @@ class Chapter:
 
     def settle(self, given: Mapping[str, object]) -> dict[str, Any]:
         """The values that differ from the defaults, after every check that needs no kernel."""
-        values = resolve(self.declared, self._earlier | dict(given))
+        require(
+            self.declared or not given,
+            f"{self.name} has no parameters, so {next(iter(given), '')} can't be set. Assign them "
+            "in a cell that has the tag parameters.",
+        )
+        earlier = {n: v for n, v in self._earlier.items() if self.reports or n in self.declared}
+        values = resolve(self.declared, earlier | dict(given))
+        if not self.reports:
+            values |= {name: self._from_its_folder(values[name]) for name in given}
         try:
             with self.importing():
                 exec(self._checks, {**vars(inputs), **values})
@@ -90,6 +122,21 @@ class Chapter:
                 f"what it imports itself: {error}."
             ) from None
         return {name: v for name, v in values.items() if v != self.declared[name].default}
+
+    def _from_its_folder(self, value: object) -> object:
+        """A file is named from where the user stands, but this notebook runs in its own folder."""
+        is_file = isinstance(value, str) and "." in value and os.path.isfile(value)  # noqa: PTH113
+        if is_file and Path(self.folder).resolve() != Path.cwd():
+            return str(Path(str(value)).absolute())
+        return value
+
+    def files_beside(self, changed: Mapping[str, Any]) -> list[Path]:
+        """The data files that a notebook with no Report opens, as far as its code shows."""
+        if self.reports:
+            return []
+        helpers = (content.decode(errors="replace") for _, content in self.helpers)
+        code = [*_code_cells(self.notebook()), *helpers, repr(changed)]
+        return beside.named(code, Path(self.folder))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """What is cached need not travel."""
@@ -116,6 +163,15 @@ class Chapter:
             if self.takes_file(name) and isinstance(value, str) and not kinds.is_unset(value):
                 values[name] = str(file.parent / value)
         return values
+
+
+def _code_cells(notebook: Notebook) -> list[str]:
+    return [source(cell) for cell in notebook["cells"] if cell["cell_type"] == "code"]
+
+
+def _makes_a_report(code: list[str], helpers: Helpers) -> bool:
+    whole = "\n".join([*code, *(content.decode(errors="replace") for _, content in helpers)])
+    return all(re.search(sign, whole) for sign in (r"\bReport\(", r"\b(from|import) lib\b"))
 
 
 def plain_kind(parameter: Parameter) -> kinds.Kind:
@@ -149,9 +205,10 @@ def shown(notebook: Notebook, kind: str) -> Iterator[dict[str, Any]]:
 
 def title(notebook: Notebook) -> str:
     """The first heading."""
-    prose = "\n".join(source(c) for c in notebook["cells"] if c["cell_type"] == "markdown")
-    heading = re.search(r"^# +(.+)", prose, re.MULTILINE)
-    return heading[1].strip() if heading else "Untitled"
+    prose = (source(c) for c in notebook["cells"] if c["cell_type"] == "markdown")
+    headings = (h["words"] for text in prose for h in markdown.matches("^# +(?P<words>.+)", text))
+    words = re.sub(r"</?[a-z][^<>]*>|\*\*|`", "", next(headings, "Untitled"))
+    return unescape(words).strip()
 
 
 def parts(notebook: Notebook) -> Iterator[tuple[str, list[str]]]:
@@ -171,7 +228,9 @@ def results_file(notebook: Notebook) -> str:
 
 
 def results(notebook: Notebook) -> dict[str, dict[str, Any]]:
-    """An executed notebook's results, by key."""
+    """An executed notebook's results, by key. Without a Report it has none."""
+    if not any(shown(notebook, "summary")):
+        return {}
     return json.loads(results_file(notebook))["results"]
 
 

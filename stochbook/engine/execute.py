@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from lib.inputs.errors import BAD_INPUT, InputError
+from lib.inputs.errors import BAD_INPUT, InputError, require
 from stochbook.engine import processes
 from stochbook.engine.chapter import Chapter, Notebook, facts, shown, tags
 from stochbook.errors import Failure, uncoloured
@@ -26,8 +26,16 @@ def execute(
 ) -> Notebook:
     """The notebook, executed in `folder`. It holds no time, so equal runs give equal bytes.
 
-    `meanwhile` names a module that the caller needs next. It is imported while the kernel works.
+    A notebook with no Report runs in its own folder, as it does in Jupyter. `meanwhile` names a
+    module that the caller needs next. It is imported while the kernel works.
     """
+    original = chapter.notebook()
+    language = str(original["metadata"].get("kernelspec", {}).get("language") or "python")
+    require(
+        language.lower().startswith("python"),
+        f"{chapter.name} is written in {language}, and stochbook runs only Python.",
+    )
+    folder = chapter.folder if folder == "." and not chapter.reports else folder
     processes.warm_up()
     import nbformat
     import papermill
@@ -36,7 +44,6 @@ def execute(
     if meanwhile:
         threading.Thread(target=import_module, args=[meanwhile]).start()
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    original = chapter.notebook()
     with tempfile.TemporaryDirectory(prefix="sb") as scratch, ExitStack() as kernels:
         try:
             executed = papermill.execute_notebook(
@@ -144,7 +151,11 @@ def tidied(notebook: Notebook, name: str, metadata: Mapping[str, Any]) -> Notebo
             cell["id"] = f"cell-{number}"
     summaries = [facts(output) for output in shown(notebook, "summary")]
     if not summaries:
-        raise InputError(f"{name} is not a chapter: it never calls report.summary().")
+        require(
+            not any(shown(notebook, "parameters")),
+            f"{name} makes a Report, but never calls report.summary().",
+        )
+        notebook["metadata"]["stochbook"] = {}  # the mark of a file that a run may replace
     # A copy of a chapter goes by its own name, whatever it passes to Report.
     line = f'"chapter": {json.dumps(name, ensure_ascii=False)},'
     for summary in summaries:

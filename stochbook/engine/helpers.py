@@ -88,6 +88,11 @@ def _followed(cells: Iterable[str], files: Callable[[str], Helpers]) -> Helpers:
     return tuple(sorted(found))
 
 
+def without_magics(code: str) -> str:
+    """The code with `pass` in place of each magic and each shell line."""
+    return re.sub(r"(?m)^(\s*)(\w+\s*=\s*)?[%!].*$", r"\1pass", code)
+
+
 def _top(name: str) -> str:
     return re.split(r"[./]", name)[0]
 
@@ -96,7 +101,7 @@ def _names(code: str) -> Iterator[str]:
     """The full name of everything that the code imports. Magics and shell lines are passed over."""
     if "import" not in code:
         return
-    for attempt in (code, re.sub(r"(?m)^(\s*)(\w+\s*=\s*)?[%!].*$", r"\1pass", code)):
+    for attempt in (code, without_magics(code)):
         with suppress(SyntaxError, ValueError):
             for node in ast.walk(ast.parse(attempt.lstrip("\ufeff"))):
                 if isinstance(node, ast.Import):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from stochbook.engine import markdown
 from stochbook.engine.chapter import GET_LIB, Cell, Notebook, facts, source, tags
 from stochbook.pages import panel, pieces, questions
 from stochbook.pages.pieces import SETUP, Blocks, folded, wrapped
@@ -28,20 +29,23 @@ def shows(cell: Cell, *kinds: str) -> bool:
     return any(facts(output).get("kind") in kinds for output in cell.get("outputs", []))
 
 
+def is_ordinary(notebook: Notebook) -> bool:
+    """Whether an executed notebook shows nothing of a Report."""
+    return not any(facts(out) for cell in notebook["cells"] for out in cell.get("outputs", []))
+
+
 def with_headings_apart(cells: Sequence[Cell]) -> Iterator[Cell]:
     """The cells, with each heading taken out as a cell of the type "heading"."""
     for cell in cells:
         if cell["cell_type"] != "markdown":
             yield cell
             continue
-        # Fenced code is matched too, so that a comment in it is not taken for a heading.
         start, prose = 0, source(cell)
-        for found in re.finditer(r"(?ms)^```.*?^```|^(#{1,4} [^\n]+)", prose):
-            if found[1]:
-                if prose[start : found.start()].strip():
-                    yield cell | {"source": prose[start : found.start()].strip()}
-                yield {"cell_type": "heading", "source": found[1]}
-                start = found.end()
+        for found in markdown.matches("^#{1,4} .+", prose):
+            if prose[start : found.start()].strip():
+                yield cell | {"source": prose[start : found.start()].strip()}
+            yield {"cell_type": "heading", "source": found[0]}
+            start = found.end()
         if prose[start:].strip():
             yield cell | {"source": prose[start:].strip()}
 
@@ -49,7 +53,10 @@ def with_headings_apart(cells: Sequence[Cell]) -> Iterator[Cell]:
 def groups(notebook: Notebook) -> list[Group]:
     """The page from top to bottom, without the cells that only set it up."""
     found: list[Group] = []
-    for cell in with_headings_apart(questions.with_values(notebook)["cells"]):
+    cells = [c for c in questions.with_values(notebook)["cells"] if "remove-cell" not in tags(c)]
+    if is_ordinary(notebook):  # it has no table of parameters to stand for their code
+        cells = [c | {"metadata": {"tags": [t for t in tags(c) if t not in SETUP]}} for c in cells]
+    for cell in with_headings_apart(cells):
         if {*SETUP, GET_LIB} & set(tags(cell)) and not shows(cell, "parameters", "prose"):
             continue
         kind = next((box for box in BOXES if box in tags(cell)), "")
@@ -109,10 +116,13 @@ def _columns(cells: Sequence[Cell]) -> Blocks:
 def page(notebook: Notebook, offers: Sequence[panel.Offer] = ()) -> Blocks:
     """The whole page. One that `offers` files is part of a site, and its parameters are a form."""
     blocks: Blocks = []
-    parts = groups(notebook)
+    parts, ordinary = groups(notebook), is_ordinary(notebook)
     for before, group, following in zip([None, *parts], parts, [*parts[1:], None], strict=False):
         if group.kind == "heading":
-            blocks.append(source(group.cells[0]))
+            blocks.append(heading := source(group.cells[0]))
+            if ordinary:  # its links within the page use the names that Jupyter gives
+                blocks.append(pieces.anchor(heading.lstrip("# ").replace(" ", "-")))
+                blocks += [] if before else panel.links(offers)
         elif group.kind == "parameters":
             blocks += panel.blocks(notebook, group.cells[0], offers)
         elif group.kind == "solution":

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
-from html import escape
+from html import escape, unescape
 from typing import Any
 from urllib.parse import quote
 
@@ -15,6 +15,8 @@ from pygments.lexers import PythonLexer
 from lib.report import results
 from lib.report.words import percent
 from stochbook.engine.chapter import Cell, facts, source, tags, text
+from stochbook.errors import uncoloured
+from stochbook.pages.prose import balanced
 
 #: A page gathers the code of these cells in one fold, below its parameters.
 SETUP = {"setup", "parameters", "injected-parameters", "checks"}
@@ -22,6 +24,14 @@ SETUP = {"setup", "parameters", "injected-parameters", "checks"}
 
 class Html(str):
     """Finished HTML. Any other string in a list of blocks is Markdown."""
+
+
+class Anchor(Html):
+    """A place that links within the page can lead to."""
+
+    @property
+    def address(self) -> str:
+        return "#" + unescape(self.split('"')[1])
 
 
 Blocks = list[str]
@@ -37,6 +47,10 @@ def folded(classes: str, summary: str, blocks: Iterable[str]) -> Blocks:
     return [Html(opening), *blocks, Html("</details>")]
 
 
+def anchor(name: str) -> Anchor:
+    return Anchor(f'<span id="{escape(name)}"></span>')
+
+
 def code(python: str) -> Html:
     coloured = highlight(python, PythonLexer(), HtmlFormatter(nowrap=True))
     return Html(f'<div class="cell_input sb-code"><pre>{coloured.rstrip()}</pre></div>')
@@ -47,7 +61,8 @@ def cell_blocks(cell: Cell) -> Blocks:
     if cell["cell_type"] != "code":
         return [source(cell)] if cell["cell_type"] == "markdown" else []
     outputs = [block for output in cell["outputs"] for block in output_blocks(output)]
-    if not {"hide-input", *SETUP} & set(tags(cell)):
+    outputs = [] if "remove-output" in tags(cell) else outputs
+    if not {"hide-input", "remove-input", *SETUP} & set(tags(cell)):
         return [code(source(cell)), *outputs] if source(cell).strip() else outputs
     if any(facts(output).get("kind") == "figure" for output in cell["outputs"]):
         return outputs + folded("sb-fold", "Code for this figure", [code(source(cell))])
@@ -71,16 +86,30 @@ def output_blocks(output: Mapping[str, Any]) -> Blocks:
     if "text/markdown" in data or "text/latex" in data:
         written = text(data.get("text/markdown") or data.get("text/latex", ""))
         return [written] if written else []
-    if "image/png" in data:
-        address = "data:image/png;base64," + text(data["image/png"]).replace("\n", "")
+    if address := _picture(data):
         return figure(address, {"alt": "The figure that the code above draws.", "caption": ""})
     if "application/vnd.jupyter.widget-view+json" in data:
         return []
     if "text/html" in data:
-        return [Html(text(data["text/html"]))]
-    printed = escape(text(output.get("text") or data.get("text/plain", "")).rstrip())
+        return wrapped("sb-scroll sb-output", [Html(balanced(text(data["text/html"])))])
+    raised = f"{output['ename']}: {output['evalue']}" if "ename" in output else ""
+    printed = text(output.get("text") or data.get("text/plain", raised))
+    printed = escape(uncoloured(printed).rstrip())
     stream = output.get("name", "stdout")
     return [Html(f'<pre class="sb-printed output {stream}">{printed}</pre>')] if printed else []
+
+
+def _picture(data: Mapping[str, Any]) -> str:
+    for kind in ("image/png", "image/jpeg", "image/gif"):
+        if kind in data:
+            return f"data:{kind};base64," + text(data[kind]).replace("\n", "")
+    return svg_address(text(data["image/svg+xml"])) if "image/svg+xml" in data else ""
+
+
+def picture(output: Mapping[str, Any]) -> str:
+    """The address of the picture in an output, if it has one."""
+    data = output.get("data", {})
+    return svg_address(text(data["image/svg+xml"])) if "alt" in facts(output) else _picture(data)
 
 
 def svg_address(svg: str) -> str:

@@ -7,12 +7,14 @@ from html import escape, unescape
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from jinja2 import Template
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from stochbook.pages.pieces import Html
+from stochbook.pages import prose
+from stochbook.pages.pieces import Anchor, Html
 from stochbook.project import Project
 
 #: The site marks each page's own content with these, for the PDF to find it.
@@ -30,19 +32,24 @@ def _markdown() -> MarkdownIt:
     def math(tex: str, options: dict[str, Any]) -> str:
         return (r"\[%s\]" if options["display_mode"] else r"\(%s\)") % escape(tex)
 
-    return MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=math)
+    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+    return parser.use(dollarmath_plugin, renderer=math)
 
 
 def to_html(blocks: Iterable[str], relink: Callable[[str], str] = lambda _: "") -> str:
     """Blocks as HTML. A link within the book keeps only its text, unless `relink` maps it."""
+    blocks = list(blocks)
+    anchors = {block.address for block in blocks if isinstance(block, Anchor)}
 
     def link(found: re.Match[str]) -> str:
-        address = relink(unescape(found[1]))
+        address = unescape(found[1])
+        address = address if unquote(address) in anchors else relink(address)
         return f'<a href="{escape(address)}">{found[2]}</a>' if address else found[2]
 
     def rendered(markdown: str) -> str:
-        html = _markdown().render(markdown)
-        html = re.sub(r'(?s)<a href="(?!https?:)([^"]*)">(.*?)</a>', link, html)
+        html = _markdown().render(prose.with_plain_math(markdown))
+        html = prose.balanced(html) if "<" in markdown else html
+        html = re.sub(r'(?s)<a href="(?!https?:|mailto:)([^"]*)"[^<>]*>(.*?)</a>', link, html)
         return re.sub(r"(?s)<table>.*?</table>", r'<div class="sb-scroll">\g<0></div>', html)
 
     return "\n".join(block if isinstance(block, Html) else rendered(block) for block in blocks)
