@@ -82,7 +82,7 @@ def _parts(solution: Notebook, files: Collection[str]) -> list[Part]:
     parts, heading, opening = [Part()], "", True
     written, filled = solution["cells"], questions.with_values(solution)["cells"]
     pairs = zip(*map(layout.with_headings_apart, (written, filled)), strict=True)
-    for raw, cell in pairs:
+    for raw, cell in (pair for pair in pairs if "remove-cell" not in tags(pair[0])):
         if cell["cell_type"] == "heading":
             opening &= source(cell).startswith("# ")
             heading = source(cell)[3:] if source(cell).startswith("## ") else heading

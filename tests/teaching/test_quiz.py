@@ -11,7 +11,7 @@ from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
-from manual import cell, sixes
+from manual import cell, notebook, sixes
 from shell import everything, refusal, stochbook
 from support import PROJECT, executed
 
@@ -69,12 +69,12 @@ def made(chapter, *arguments, variants=2):
 def with_cells(*cells, **settings):
     """The small chapter, with more cells before its summary."""
     path = sixes(Path(), **settings)
-    notebook = json.loads(path.read_bytes())
-    last = notebook["cells"][-1]
+    content = json.loads(path.read_bytes())
+    last = content["cells"][-1]
     last["source"] = last["source"].replace("report.summary()", "")
     more = [*cells, cell("report.summary()")]
-    notebook["cells"] += [each | {"id": f"more-{k}"} for k, each in enumerate(more)]
-    path.write_text(json.dumps(notebook))
+    content["cells"] += [each | {"id": f"more-{k}"} for k, each in enumerate(more)]
+    path.write_text(json.dumps(content))
     return path
 
 
@@ -251,11 +251,13 @@ def test_banks_share_a_folder_and_a_failure_or_an_edit_loses_nothing():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["plain.ipynb", "--vary", "n=1:9"], "makes no Report"),
         (["markov_chain"], "no range to draw from"),
         (["measles", "--variants", 0], "--variants"),
         (["measles", "--vary", "beta=0.1:0.2", "-p", "beta=0.1"], "both -p and --vary"),
     ],
 )
 def test_bad_input_is_refused(arguments, message):
+    Path("plain.ipynb").write_text(json.dumps(notebook([cell("n = 3", "parameters")])))
     assert message in refusal("quiz", *arguments)
     assert not Path("quiz").exists()
