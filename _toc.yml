@@ -61,6 +61,8 @@ parts:
       - file: book/guide/parameters
       - file: book/guide/data
       - file: book/guide/teaching
+      - file: book/guide/quiz
+      - file: book/guide/slides
       - file: book/guide/writing
       - file: book/guide/sweeps
       - file: book/guide/speed

@@ -26,7 +26,7 @@ def test_the_source_has_no_outputs_and_its_ids_are_its_own(name):
 
 def test_tags_are_known(name):
     used = {tag for cell in cells(name) for tag in tags(cell)}
-    assert used <= {*BOXES, *SETUP, "side", "hide-input"}
+    assert used <= {*BOXES, *SETUP, "side", "hide-input", "slide-keep", "slide-skip"}
     assert {"goals", "question", "parameters", "side"} <= used
 
 

@@ -97,4 +97,4 @@ def test_the_stated_limits_are_those_that_the_chapters_enforce():
         chapter = PROJECT.chapter(name) if name else chapter
         code = "\n".join("".join(cell["source"]) for cell in chapter.notebook()["cells"])
         messages = re.sub(r'"\n\s*f?"', "", code)  # joins the lines of a long string
-        assert re.search(rf"(at most|to|and|over) {limit}\b(?!,\d)", messages), (name, limit)
+        assert re.search(rf"(at most|to) {limit}\b(?!,\d)", messages), (name, limit)
