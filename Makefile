@@ -45,7 +45,7 @@ coverage: .venv/all ## measure how often each kind of interval contains the true
 	$(BIN)/python tests/trust/coverage.py
 
 bench: .venv/bench .venv/lab ## measure speed against other tools, and write book/guide/speed.md
-	PYTHONPATH=tests $(BIN)/python tests/bench/run.py
+	PYTHONPATH=tests $(BIN)/python tests/bench/run.py $(ONLY)
 
 lock: ## write the lock files from pyproject.toml (needs uv)
 	$(COMPILE) pyproject.toml --extra lab --extra dask --extra dev -o requirements.lock
