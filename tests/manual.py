@@ -1,28 +1,21 @@
 """The README and the guide as something to run.
 
 Each `sh` block is a command. A comment before a block says what else to do with it: `file: NAME`
-saves it, `append: NAME` adds it to a file, and `cell: TAGS` makes it a cell, until `save: NAME`.
+saves it, and `append: NAME` adds it to a file.
 """
 
 import json
 import re
 
-from support import ROOT
+from stochbook.book import template
 
-_STEP = re.compile(
-    r"(?ms)^<!-- (save): (\S+) -->|^(?:<!-- (\w+):([^\n]*?)-->\n)?```(\w*)\n(.*?)^```"
-)
+_STEP = re.compile(r"(?ms)^(?:<!-- (\w+):([^\n]*?)-->\n)?```(\w*)\n(.*?)^```")
 
 
 def steps(page):
     """Each step as ("sh", "", commands), or as ("file" or "append", a name, its text)."""
-    cells = []
-    for save, path, action, argument, language, text in _STEP.findall(page.read_text("utf-8")):
-        if save:
-            yield "file", path, json.dumps(notebook(cells))
-        elif action == "cell":
-            cells.append(cell(text, *argument.split(), kind=language))
-        elif action or language == "sh":
+    for action, argument, language, text in _STEP.findall(page.read_text("utf-8")):
+        if action or language == "sh":
             yield action or "sh", argument.strip(), text
 
 
@@ -41,9 +34,11 @@ def notebook(cells):
 
 
 def sixes(folder, code="", data=False):
-    """Save the guide's small chapter, with more code before its answer, or a parameter `data`."""
-    saved = next(t for _, name, t in steps(ROOT / "book/guide/writing.md") if "sixes" in name)
-    cells = json.loads(saved)["cells"]
+    """Save the guide's chapter up to its answer, with more code before that, or with `data`."""
+    found = {c["id"]: c for c in template.cells()}
+    ids = list(found)
+    cells = [found[name] for name in ids[: ids.index("answer") + 1] if name != "goals"]
+    cells[-1]["source"] += "\n" + found["summary"]["source"]
     if data:
         cells[1]["source"] += "\nfrom lib.inputs import File, Maybe"
         cells[2]["source"] += "\ndata: Maybe[File] = None  # a file"

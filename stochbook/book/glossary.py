@@ -1,7 +1,7 @@
 """Links from the glossary to where each term is defined, which is where a page sets it in bold."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape, unescape
 
 #: A page that holds this line is a glossary. Its entries are paragraphs that open with a bold term.
@@ -14,6 +14,24 @@ def _anchor(term: str) -> str:
     """The same for "Communicating class" and for "communicating classes"."""
     stem = re.sub(r"(?:(?<=ss)es|(?<!s)s)$", "", re.sub("ies$", "y", term.lower()))
     return "term-" + re.sub(r"[^a-z0-9]+", "-", stem).strip("-")
+
+
+def terms(markdown: str) -> list[str]:
+    return _ENTRY.findall(markdown)
+
+
+def unused(markdown: str, chapters: Iterable[str], left_out: Iterable[str]) -> set[str]:
+    """The entries that a chapter which was `left_out` defines, and none of `chapters` mentions."""
+    elsewhere = {_anchor(term) for prose in left_out for term in _BOLD.findall(prose)}
+    prose = "\n".join(chapters)
+    here = set(map(_anchor, _BOLD.findall(prose)))
+    return {
+        entry[0]
+        for entry in _ENTRY.finditer(markdown)
+        if _anchor(entry[1]) in elsewhere - here
+        # A single word, such as "target" or "period", may be there in its everyday sense.
+        if " " not in entry[1] or entry[1].lower() not in prose.lower()
+    }
 
 
 def anchored(html: str) -> str:
@@ -40,6 +58,7 @@ def linked(markdown: str, pages: Mapping[str, tuple[str, str]]) -> str:
             for page in pages
             if anchor in defined[page]
         ]
-        return f'{entry[0]} <span class="sb-defined">{" · ".join(links)}</span>'
+        places = f' <span class="sb-defined">{" · ".join(links)}</span>'
+        return entry[0] + places * bool(links)
 
     return _ENTRY.sub(with_links, markdown)

@@ -8,26 +8,40 @@ import json
 import math
 import posixpath
 import re
+import shlex
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from lib.inputs.errors import unknown
+from lib.inputs.errors import InputError, unknown
 from lib.report import COLOURS, num, percent, plural
 from lib.report import results as records
 from lib.report.figures import Canvas
 from lib.report.words import table
 from stochbook.book import reference
-from stochbook.engine.chapter import Notebook, facts, results, shown, source, text, title
+from stochbook.book.selection import VALUE
+from stochbook.engine.chapter import (
+    Chapter,
+    Notebook,
+    dumps,
+    facts,
+    parts,
+    results,
+    source,
+    tags,
+    title,
+)
 from stochbook.pages import pieces, standalone
 from stochbook.pages.pieces import Blocks, Html
 from stochbook.project import CHAPTERS, DEFAULTS, PARTS, Project, pages
 
-VALUE = re.compile(r"\{\{ (\w+) ([\w.]+)(?: (exact|estimate))? \}\}")
 #: The plot of all checks shows misses up to this many half-widths, and draws the rest there.
 FURTHEST = 3
+_REMOVED = {"remove-cell", "remove-output"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +63,7 @@ class Book:
         return {name: json.loads(self._content(f"{CHAPTERS}/{name}.ipynb")) for name in names}
 
     def _address(self, name: str, folder: str = CHAPTERS) -> str:
-        return escape(posixpath.relpath(f"{folder}/{name}.html", posixpath.dirname(self.page)))
+        return quote(posixpath.relpath(f"{folder}/{name}.html", posixpath.dirname(self.page)))
 
     def prose(self) -> dict[str, tuple[str, str]]:
         """The title and the written text of each chapter and each part's opening, by address."""
@@ -70,6 +84,7 @@ class Book:
         makers: dict[str, Any] = {
             "gallery": self._gallery,
             "slider": self._slider,
+            "command": self._command,
             "checks": self._checks,
             "reference": reference.blocks,
         }
@@ -96,25 +111,48 @@ class Book:
         return VALUE.sub(value, markdown)
 
     def _main_figure(self, name: str) -> dict[str, Any] | None:
-        figures = list(shown(self._notebooks[name], "figure")) if name in self._notebooks else []
+        cells = [cell for cell in self._notebooks[name]["cells"] if not _REMOVED & {*tags(cell)}]
+        figures = [out for cell in cells for out in cell.get("outputs", []) if pieces.picture(out)]
         return min(figures, key=lambda figure: "slider" not in facts(figure), default=None)
+
+    def _preferring(self, name: str) -> list[str]:
+        """The chapters, with this one first. The next stands in for it if it was left out."""
+        return sorted(self._notebooks, key=lambda other: other != name)
 
     def _slider(self, name: str, key: str) -> Blocks:
         """A chapter's main figure, and the interval of one of its results."""
-        figure = self._main_figure(name)
-        entry = results(self._notebooks[name]).get(key) if figure else None
-        card = pieces.wrapped("sb-sample", [Html(pieces.card(entry))] if entry else [])
-        return pieces.output_blocks(figure) + card if figure else []
+        for chapter in self._preferring(name):
+            if figure := self._main_figure(chapter):
+                found = results(notebook := self._notebooks[chapter])
+                keys = [key, *(other for _, answer in parts(notebook) for other in answer)]
+                entries = [found[k] for k in keys if "low" in found.get(k, ())]
+                cards = [Html(pieces.card(entry)) for entry in entries[:1]]
+                link = f'<a href="{self._address(chapter)}">{escape(title(notebook))}</a>'
+                origin = [Html(f"<p><small>From {link}</small></p>")] * (chapter != name)
+                return pieces.output_blocks(figure) + pieces.wrapped("sb-sample", cards) + origin
+        return []
+
+    def _command(self, name: str, setting: str) -> Blocks:
+        """The command that reruns a chapter with one value changed."""
+        for chapter in self._preferring(name):
+            own = Chapter(chapter, dumps(self._notebooks[chapter]))
+            ends = [f"{p.name}={end}" for p in own.declared.values() for end in p.vary.split(":")]
+            for other in [setting] * (chapter == name) + [*ends[::-1], "seed=2"]:
+                with suppress(InputError):
+                    if own.settle(dict([other.split("=", 1)])):
+                        command = shlex.join(["stochbook", "run", chapter, "-p", other])
+                        return [f"```sh\n{command}\n```"]
+        return ["```sh\nstochbook run CHAPTER -p NAME=VALUE\n```"]
 
     def _gallery(self) -> Blocks:
-        parts = self.project.toc.get("parts", [])
-        captions = {page: part.get("caption", "") for part in parts for page in pages(part)}
+        listed = self.project.toc.get("parts", [])
+        captions = {page: str(part.get("caption", "")) for part in listed for page in pages(part)}
         tiles = []
         for name, notebook in self._notebooks.items():
             picture = ""
             if figure := self._main_figure(name):
-                address = pieces.svg_address(text(figure["data"]["image/svg+xml"]))
-                alt = escape(facts(figure)["alt"])
+                address = pieces.picture(figure)
+                alt = escape(facts(figure).get("alt", "The chapter's first figure."))
                 picture = f'<img class="sb-picture" src="{address}" alt="{alt}">'
             part = escape(captions.get(f"{CHAPTERS}/{name}", ""))
             tiles.append(
@@ -123,7 +161,7 @@ class Book:
                     f"</small><b>{escape(title(notebook))}</b>{_question(notebook)}</a>"
                 )
             )
-        return pieces.wrapped("sb-gallery", tiles)
+        return pieces.wrapped("sb-gallery", tiles) or ["`stochbook new NAME` starts the first."]
 
     def _checks(self) -> Blocks:
         checks = {
@@ -151,9 +189,13 @@ class Book:
 
 def _question(notebook: Notebook) -> str:
     """A chapter's first paragraph up to its first question, as HTML."""
-    opening = source(notebook["cells"][0]).partition("\n")[2].strip().partition("\n\n")[0]
-    html = standalone.to_html(["".join(opening.partition("?")[:2])])
-    return re.sub(r"</?(p|a)\b[^>]*>", "", html)
+    cells = [c for c in notebook["cells"] if c["cell_type"] == "markdown" and not tags(c)]
+    paragraphs = (found.strip() for cell in cells for found in source(cell).split("\n\n"))
+    opening = next((words for words in paragraphs if re.match(r"\w|\*\*?\w|\[", words)), "")
+    opening = re.split(r"\$\$|\\begin|<span><img|<img|\n[-*#|] ", opening)[0]
+    if len(opening := "".join(opening.partition("?")[:2])) > 400:
+        opening = re.split(r"(?<=\.)\s", opening)[0]
+    return re.sub(r"</?(p|a)\b[^>]*>", "", standalone.to_html([opening]))
 
 
 Checks = dict[str, dict[str, records.Record]]

@@ -16,6 +16,7 @@ import yaml
 from stochbook import console
 from stochbook.book import site
 from stochbook.book.browser import chromium
+from stochbook.book.selection import Selection
 from stochbook.files import check_writable, write_all
 from stochbook.pages import standalone
 from stochbook.project import Project, pages
@@ -32,8 +33,9 @@ def build(project: Project, file: Path | None, out: Path | None, jobs: int | Non
         pass
     with site.locked(project):
         files = site.full_site(project, wanted, jobs)
+    selected = Selection.of(project).project
     with console.err.status("Printing"), chromium() as browser:
-        write_all(folder, {"stochbook.pdf": _printed(browser, _document(project, files))})
+        write_all(folder, {"stochbook.pdf": _printed(browser, _document(selected, files))})
     return folder / "stochbook.pdf"
 
 
@@ -45,6 +47,7 @@ def _body(page: str, files: Mapping[str, bytes]) -> str:
     """A page's content, with its links and pictures made to work among the other pages."""
     html = files[f"{page}.html"].decode()
     html = html.partition(standalone.BODY_START)[2].rpartition(standalone.BODY_END)[0]
+    html = re.sub(r'(?s)<a download="[^"]*" href="data:[^"]*">(.*?)</a>', r"\1", html)
     html = re.sub(r'(?s)<(script|nav)\b.*?</\1>|<a class="headerlink".*?</a>', "", html)
 
     def moved(found: re.Match[str]) -> str:
@@ -56,7 +59,8 @@ def _body(page: str, files: Mapping[str, bytes]) -> str:
         if attribute == "src" and target in files:
             content = base64.b64encode(files[target]).decode()
             return f' src="data:{mimetypes.guess_type(target)[0]};base64,{content}"'
-        return f' href="#{_anchor(target.removesuffix(".html") if path else page, fragment)}"'
+        other = target.removesuffix(".html") if path else page
+        return f' href="#{_anchor(other, unquote(fragment))}"'
 
     def in_tag(tag: re.Match[str]) -> str:
         return re.sub(r' (id|href|src)="(?!\w+:)([^"]*)"', moved, tag[0])
@@ -69,11 +73,11 @@ def _body(page: str, files: Mapping[str, bytes]) -> str:
 def _document(project: Project, files: Mapping[str, bytes]) -> bytes:
     config = yaml.safe_load((project.root / "_config.yml").read_bytes())
     bodies = {page: _body(page, files) for page in pages(project.toc)}
-    captions = {next(pages(part)): part.get("caption") for part in project.toc.get("parts", [])}
+    captions = {next(pages(part), ""): part.get("caption") for part in project.toc.get("parts", [])}
     lines = []
     for page, body in bodies.items():
         heading = re.search(r"(?s)<h1>(.*?)</h1>", body)
-        lines += [f"<h2>{escape(captions[page])}</h2>"] if captions.get(page) else []
+        lines += [f"<h2>{escape(str(captions[page]))}</h2>"] if captions.get(page) else []
         lines.append(
             f'<a href="#{_anchor(page)}"><span>{heading[1] if heading else page}</span><i></i></a>'
         )

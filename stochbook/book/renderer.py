@@ -1,6 +1,7 @@
 """Jupyter Book, run on a copy of the sources in a process of its own."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -56,8 +57,8 @@ class Renderer:
         )
         return self._process
 
-    def render(self, sources: Mapping[str, bytes]) -> dict[str, bytes]:
-        """Every file of the site."""
+    def render(self, sources: Mapping[str, bytes], root: Path = Path()) -> dict[str, bytes]:
+        """Every file of the site. An error names the user's own file, which is under `root`."""
         stage, stamp = self._stage, self._stage / "_build/stamp"
         # Sphinx notices a changed page, but not changed code, a removed page or a damaged file.
         rest = {n: c for n, c in sources.items() if not n.endswith((".md", ".ipynb", ".json"))}
@@ -77,7 +78,8 @@ class Renderer:
             said = process.communicate(b"go")[1].decode(errors="replace")
         if process.returncode:
             cause = said.partition("Traceback (most")[0].strip() or said[-3000:]
-            cause = uncoloured(cause).replace(f"{stage}{os.sep}", "")
+            cause = uncoloured(cause).replace(f"{stage}{os.sep}", f"{root}{os.sep}")
+            cause = re.sub(r"book[/\\]chapters([/\\].+?\.ipynb)(:\d+)?", r"notebooks\1", cause)
             raise Failure(f"Jupyter Book failed:\n{cause}")
         site = read_all(stage / "_build/html")
         stamp.write_text(f"{machinery} {_summed(site)} {_summed(sources)}")

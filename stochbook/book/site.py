@@ -3,17 +3,21 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import yaml
 from filelock import FileLock, Timeout
 
 from lib.inputs import InputError
 from lib.inputs.errors import unknown
 from stochbook import console
+from stochbook.book import links
 from stochbook.book.renderer import Renderer
+from stochbook.book.selection import Selection
 from stochbook.engine.cache import Cache, fingerprint
-from stochbook.engine.chapter import Chapter, dumps, results
+from stochbook.engine.chapter import Chapter, dumps, results, tags
 from stochbook.engine.execute import execute
 from stochbook.engine.given import read_values
 from stochbook.engine.processes import in_parallel, warm_up
@@ -43,15 +47,33 @@ def build(
     with locked(project):
         if edition:
             with Renderer(project.build / "stage-student") as renderer:
-                site = renderer.render(edition(project, wanted))
+                files = edition(*_with_questions(project, wanted))
+                toc = yaml.safe_load(files["_toc.yml"])
+                site = renderer.render(Selection(project, toc).files(files), project.root)
         else:
             site = full_site(project, wanted, jobs)
         output.publish(site, ours=ours)
     return folder
 
 
+def _with_questions(project: Project, wanted: list[Job]) -> tuple[Project, list[Job]]:
+    """Without tags, nothing tells the problems in a notebook from their solutions."""
+    kept, left_out = [], []
+    for chapter, changed in wanted:
+        used = {tag for cell in chapter.notebook()["cells"] for tag in tags(cell)}
+        if chapter.reports or used & {"question", "exercise"}:
+            kept.append((chapter, changed))
+        else:
+            left_out.append(f"{CHAPTERS}/{chapter.name}")
+            console.err.print(
+                f"{chapter.name} is left out: no cell is tagged question or exercise."
+            )
+    return replace(project, left_out=tuple(left_out)), kept
+
+
 def settled(project: Project, file: Path | None) -> list[Job]:
     """Every chapter of the book with its checked values. `file` maps chapters to parameters."""
+    links.check_contents(project)
     given, beside, of_a_run = read_values(file) if file else ({}, Path(), "")
     given = {of_a_run: given} if of_a_run else given
     for name in given:
@@ -63,6 +85,7 @@ def settled(project: Project, file: Path | None) -> list[Job]:
         values = chapter.from_file(given.get(name), beside)
         with _naming(name):
             wanted.append((chapter, chapter.settle(values)))
+    links.check(project, [chapter for chapter, _ in wanted])
     return wanted
 
 
@@ -94,7 +117,9 @@ def locked(project: Project) -> Iterator[None]:
 def full_site(project: Project, wanted: list[Job], jobs: int | None) -> Files:
     """Every file of the site."""
     # Published answers are set beside the results at the defaults, whatever this build uses.
-    defaults: list[Job] = [(chapter, {}) for chapter, changed in wanted if changed]
+    defaults: list[Job] = [
+        (chapter, {}) for chapter, changed in wanted if changed and chapter.reports
+    ]
     with Renderer(project.build / "stage") as renderer:
         notebooks = _executed(Cache(project.build / "cache"), wanted + defaults, jobs, renderer)
         chapters = {
@@ -103,9 +128,10 @@ def full_site(project: Project, wanted: list[Job], jobs: int | None) -> Files:
         plain = zip(defaults, notebooks[len(wanted) :], strict=True)
         found = {c.name: results(json.loads(nb)) for (c, _), nb in plain}
         chapters[DEFAULTS] = json.dumps(found).encode()
-        site = renderer.render(project.sources() | chapters)
+        files = Selection.of(project).files(project.sources() | chapters)
+        site = renderer.render(files, project.root)
     if project.editable:  # for `jupyter-book build .`
-        write_all(project.root, chapters)
+        write_all(project.root, {name: files[name] for name in chapters})
     return site
 
 
@@ -122,7 +148,9 @@ def _executed(cache: Cache, wanted: list[Job], jobs: int | None, renderer: Rende
             return dumps(execute(*wanted[k]))
 
     for k, content in console.tracked(in_parallel(work, missing, jobs), len(missing), "Executing"):
-        cache.put(wanted[k][0].name, keys[k], content)
+        # An ordinary notebook may itself have written some of the files that it names.
+        key = keys[k] if wanted[k][0].reports else fingerprint(*wanted[k])
+        cache.put(wanted[k][0].name, key, content)
         found[k] = content
     console.err.print(f"Executed {len(missing)} of {len(wanted)} notebooks.")
     wrong = [

@@ -35,6 +35,7 @@ for command in (
     marking.mark,
     quiz.quiz,
     authoring.init,
+    authoring.new,
 ):
     app.command()(command)
 

@@ -18,7 +18,8 @@ _PAGES = (".ipynb", ".md")
 _HEADING = (
     r"^ {0,3}(?P<hashes>#{1,6})[ \t]+(?P<words>\S.*?)(?:[ \t]+#+)?[ \t]*$"
     r"|(?:\A|(?<=\n\n))(?P<above>\w.*)\n(?P<rule>=+|--+)[ \t]*$"
-    r"|^(?:<center>\s*)?<h(?P<rank>[1-6])\b[^>]*>(?P<inner>.+?)</h(?P=rank)>(?:\s*</center>)?[ \t]*$"
+    r"|^(?:<center>\s*)?<h(?P<rank>[1-6])\b[^>]*>(?P<inner>.+?)</h(?P=rank)>"
+    r"(?:\s*</center>)?[ \t]*$"
 )
 _BACKEND = r"(?m)^%matplotlib +(?!inline)\w+"
 
@@ -82,8 +83,12 @@ def _embedded(text: str, attached: dict[str, Any], folder: Path) -> str:
         name, address = escape(Path(markdown.path_of(found["address"])).name), data(found)
         return f'<a download="{name}" href="{address}">{found["text"]}</a>' if address else found[0]
 
-    if "](" not in text and "<img" not in text.lower():
+    def definition(found: re.Match[str]) -> str:
+        return found[0].removesuffix(found["address"]) + (data(found) or found["address"])
+
+    if not re.search(r"(?i)\][(:]|<img", text):
         return text
+    text = markdown.replaced(markdown.DEFINITION, definition, text)
     for pattern, new in (markdown.IMAGE_TAG, tag), (markdown.IMAGE, image), (markdown.LINK, link):
         text = markdown.replaced(pattern, new, text)
     return text

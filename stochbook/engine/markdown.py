@@ -18,6 +18,7 @@ _ADDRESS = r"(?P<address><[^<>\n]*>|(?:[^()\n]|\([^()\n]*\))*?)(?:\s+(?:\"[^\"\n
 _TEXT = r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]"
 LINK = rf"(?<![!\\]){_TEXT}\(\s*{_ADDRESS}\s*\)"
 IMAGE = rf"!{_TEXT}\(\s*{_ADDRESS}\s*\)"
+DEFINITION = r"^\[[^][\n]+\]: +(?P<address>\S+\.(?i:png|jpe?g|gif|webp))\b"
 IMAGE_TAG = r"""(?i:<img\b[^<>]*?\ssrc\s*=\s*)(?P<address>"[^"]*"|'[^']*'|[^\s>]+)"""
 
 

@@ -9,6 +9,7 @@ from manual import sixes
 from shell import ENVIRONMENT, everything, finish, refusal, small_book, start, stochbook
 from support import PROJECT, ROOT
 
+from stochbook.book import binder
 from stochbook.engine import cache
 from stochbook.engine.chapter import Chapter
 from stochbook.files import write_all
@@ -70,8 +71,10 @@ def test_a_disagreement_or_a_warning_fails_the_build(here):
     small_book(here, "exact += 0.1")
     assert "sixes p_six" in stochbook("book", status=1).err
     small_book(here)
-    Path("book/intro.md").write_text("# Intro\n\n[A dead link](absent.md)\n")
-    assert "absent" in stochbook("book", status=1).err
+    Path("book/intro.md").write_text("# Intro\n\n[A dead link](absent)\n")
+    said = stochbook("book", status=1).err
+    assert f"{here / 'book/intro.md'}:3" in said
+    assert "absent" in said
     assert not Path("_build/html").exists()
 
 
@@ -105,7 +108,8 @@ def test_the_wheel_carries_the_whole_book(here):
     finish(start("stochbook", "init", "copy", env=ENVIRONMENT | {"PYTHONPATH": "site"}))
     copied = {path.as_posix(): content for path, content in everything("copy").items()}
     notebooks = {f"notebooks/{n}.ipynb": PROJECT.chapter(n).content for n in PROJECT.names}
-    assert copied == PROJECT.sources() | notebooks | {"book/intro.md": b"from the wheel"}
+    expected = PROJECT.sources() | notebooks | binder.files()
+    assert copied == expected | {"book/intro.md": b"from the wheel"}
 
 
 @pytest.mark.parametrize("folder", ["inputs/tables", "models/new/deeper"])
