@@ -22,7 +22,8 @@ TITLE = "Risk & <b>chance</b>: *STAT* 301"
 
 def list_after(chapter, name):
     toc, line = Path("_toc.yml"), "      - file: book/chapters/{}\n"
-    assert line.format(chapter) in (text := toc.read_text())
+    text = toc.read_text()
+    assert line.format(chapter) in text
     toc.write_text(text.replace(line.format(chapter), line.format(chapter) + line.format(name)))
 
 
@@ -119,7 +120,7 @@ def test_init_copies_the_chapters_that_are_named(here):
     assert "must be a line of text" in refusal("init", "mine", "--title", " ")
     assert not Path("mine").exists()
     copy("--chapters", "urgent_care, measles")
-    assert sorted(os.listdir("notebooks")) == ["measles.ipynb", "urgent_care.ipynb"]
+    assert {path.stem for path in Path("notebooks").iterdir()} == {"measles", "urgent_care"}
     assert Project.find().book_chapters == ["measles", "urgent_care"]
     assert Path("binder/postBuild").is_file()
 

@@ -32,6 +32,8 @@ def share_the_cache():
 def give(program, *arguments):
     if program == "cd":
         os.chdir(*arguments)
+    elif program == "make" and arguments == ("serve",):  # it never ends; tests/serve starts it
+        assert "/stochbook serve\n" in (ROOT / "Makefile").read_text()
     elif program == "make":  # .ci/run gives these, and they can't run inside themselves
         assert f"make {arguments[0]}\n" in (ROOT / ".ci/run").read_text()
     elif program == "stochbook":
