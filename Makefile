@@ -44,7 +44,7 @@ soak: .venv/all ## run every notebook on its parameters' edges and on random val
 coverage: .venv/all ## measure how often each kind of interval contains the true value
 	$(BIN)/python tests/trust/coverage.py
 
-bench: .venv/bench .venv/lab ## measure speed against other tools, and write book/guide/speed.md
+bench: .venv/all .venv/bench ## measure speed against other tools, and write book/guide/speed.md
 	PYTHONPATH=tests $(BIN)/python tests/bench/run.py $(ONLY)
 
 lock: ## write the lock files from pyproject.toml (needs uv)
