@@ -25,4 +25,4 @@ def rows(count=50):
         seconds, sizes = in_turns(quiz, sweep)
     assert sizes == [count, count]
     work = f"a quiz of insurance_claims with {count} variants"
-    yield Row(work, f"a {count}-point sweep of that chapter", *seconds, 1.25)
+    yield Row(work, f"a {count}-point sweep of that chapter", *seconds, 1.2)

@@ -6,6 +6,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -18,11 +19,16 @@ READERS, RUNS = 30, 1000
 GOALS = {"the numbers": 0.1, "the whole page": 1 / 3, "the same page again": 0.02}
 
 
-def rerun(server, name, seed):
+def change(name, number):
+    """Another seed, or another value for the one chapter that simulates nothing."""
+    return f"alpha=0.7{number}" if name == "greenwood_matrix" else f"seed={number}"
+
+
+def rerun(server, name, number):
     """Ask as the form does, and return the seconds until the numbers and until the page."""
     started, times = time.perf_counter(), []
     for suffix in (".numbers", ".progress", ""):
-        while (answer := server.ask(f"/run/{name}{suffix}?seed={seed}")).status == 202:
+        while (answer := server.ask(f"/run/{name}{suffix}?{change(name, number)}")).status == 202:
             pass
         assert answer.status == 200, answer.text
         times.append(time.perf_counter() - started)
@@ -35,10 +41,10 @@ def one_reader(server):
     with tempfile.TemporaryDirectory() as scratch:
         give(scratch, "stochbook run greenwood_matrix")  # fills the caches of bytecode and fonts
         for name in PROJECT.book_chapters:
-            theirs, _ = timed(lambda name=name: give(scratch, f"stochbook run {name} -p seed=2"))
+            theirs, _ = timed(partial(give, scratch, f"stochbook run {name} -p {change(name, 2)}"))
             ours = *rerun(server, name, 2), rerun(server, name, 2)[1]
             written = Path(scratch, f"results/{name}.json").read_bytes()
-            assert server.ask(f"/run/{name}.json?seed=2").content == written
+            assert server.ask(f"/run/{name}.json?{change(name, 2)}").content == written
             for (what, goal), seconds in zip(GOALS.items(), ours, strict=True):
                 rows[what].append(Row(what, f"`stochbook run {name}`", seconds, theirs, goal))
     for what, found in rows.items():
