@@ -11,7 +11,6 @@ from typing import Any, Literal
 
 import numpy as np
 from IPython.display import display
-from threadpoolctl import threadpool_limits
 
 from lib.estimate import Estimate, stream
 from lib.inputs import Level
@@ -301,6 +300,10 @@ def _one_thread() -> None:
     """Sums split over threads round differently, so results would depend on the core count."""
     import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the limit reaches it)
 
+    try:
+        from threadpoolctl import threadpool_limits
+    except ImportError:  # a downloaded notebook may run without it
+        return
     threadpool_limits(1)
 
 
