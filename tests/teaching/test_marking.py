@@ -1,6 +1,7 @@
 """What `stochbook mark` makes of each kind of file, against a small key."""
 
 import datetime
+import json
 import zipfile
 from pathlib import Path
 
@@ -130,6 +131,7 @@ def answers_cell(p, n):
         ([answers_cell("x", "1200 + 34")], "Answers of 007\np = 0.25\nn = 1234\n", "right right"),
         ([answers_cell("x", None), "print(1)"], "", "unreadable blank"),
         ([answers_cell("x", -1)], "p = None\nn = None\n", "unreadable wrong"),
+        ([answers_cell("1 / 4", "np.inf")], "", "right wrong"),
         ([answers_cell("0,25", "1234")], "", "right right"),
         ([answers_cell(0.25, '"\\ud800"')], "", "right unreadable"),
         ([answers_cell('"25%"', "(1234, 1235)")], "", "right unreadable"),
@@ -144,6 +146,29 @@ def test_notebooks(sources, printed, expected):
     assert marks == f"{expected} - -"
     assert ("Run the cell" in str(looks)) == expected.startswith("unreadable")
     assert not Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("printed", "counts", "is_stale"),
+    [
+        ("p = 0.3\nn = 1234\n", (1, 2), False),
+        ("p = 0.3\nn = 1234\n", (3, 2), True),
+        ("p = 0.3\nn = None\n", (1, 2), True),
+        ("p = 0.3\nn = 1200\n", (1, 2), True),
+    ],
+)
+def test_output_that_is_older_than_a_change_is_listed(printed, counts, is_stale):
+    notebook = json.loads(notebook_of("x = 0.25", answers_cell("x", 1234), printed=printed))
+    for cell, count in zip(notebook["cells"], counts, strict=True):
+        cell["execution_count"] = count
+    marks, looks = mark({"work.ipynb": json.dumps(notebook)})
+    assert marks == "wrong right - -"
+    assert ("older than" in str(looks)) == is_stale
+
+
+def test_a_sheet_that_points_to_the_notebook_hides_none_of_its_answers():
+    files = {"a.csv": sheet("see notebook", "?"), "a.ipynb": notebook_of(answers_cell(0.25, None))}
+    assert mark(files)[0] == "right unreadable - -"
 
 
 def locked(content):
@@ -242,7 +267,7 @@ def test_which_file_counts():
     }
     marks, [look] = mark(files, key=key_of(9001))
     assert marks == "wrong right"
-    assert look[2].partition(", and not ")[2].endswith("55012_answers.csv.")
+    assert look[2].partition(", and not ")[2].endswith("55012_answers.csv (1 right).")
     assert [row["file"][-5:] for row in rows("out/marks.csv")] == ["1.csv", "ipynb"]
     Path("fixes.csv").write_text("id,p\n9001,1\n")
     assert mark({}, key=key_of(9001), given=["fixes.csv", "in"])[0] == "right right"

@@ -5,6 +5,7 @@ import json
 import re
 import warnings
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 from lib.inputs import InputError, require
@@ -14,6 +15,7 @@ _LONGEST_CELL = 100_000
 _NOT_RUN = (
     "The notebook has no saved value for this. Run the cell of answers, save, and hand it in."
 )
+_STALE = "Some answers come from saved output, which is older than the notebook's last change."
 _ENTRY = re.compile(r"""(?m)^[ \t]*(["'])(.{1,200}?)\1 ?:([^#\n]*)""")
 
 
@@ -25,7 +27,7 @@ def read(text: str, results: Collection[str]) -> Paper:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError("The notebook is damaged.") from None
     paper, has_cell = Paper("", decimal_mark=".", is_notebook=True), False
-    for source, printed in found:
+    for number, (source, printed) in enumerate(found):
         if id := re.search(r"""(?m)^student_id *= *(?:(["']).*\1|\d+)""", source):
             paper.who = _literal(id[0].partition("=")[2].strip()) or ""
         if len(source) > _LONGEST_CELL or not re.search(r"\banswers\b", source):
@@ -34,8 +36,30 @@ def read(text: str, results: Collection[str]) -> Paper:
         has_cell = has_cell or bool(written)
         for result in results:
             _take(paper, result, written.get(result), printed.get(result, "None"))
+        if _is_stale(written, printed, _run_later(cells, number)):
+            paper.remarks = [_STALE]
     require(has_cell, "The notebook has no cell that assigns this assignment's results to answers.")
     return paper
+
+
+def _run_later(cells: list[dict[str, Any]], number: int) -> str:
+    """The code that was run after this cell."""
+    counts = [n if isinstance(n := cell.get("execution_count"), int) else 0 for cell in cells]
+    later = (cell for cell, n in zip(cells, counts, strict=True) if n > counts[number])
+    return "\n".join(_joined(cell["source"]) for cell in later)
+
+
+def _is_stale(written: dict[str, str], printed: dict[str, str], later: str) -> bool:
+    """Whether output is relied on, although a number was typed or a variable set after it."""
+    literals = {result: _literal(code) for result, code in written.items() if result in printed}
+    computed = [written[result] for result, literal in literals.items() if literal is None]
+    names = {name for code in computed for name in re.findall(r"[^\W\d]\w*", code)}
+    for result, literal in literals.items():
+        with suppress(ValueError):  # it is no plain number
+            typed = float(literal or "")
+            if computed and (printed[result] == "None" or float(printed[result]) != typed):
+                return True
+    return bool(names & set(re.findall(r"(?m)^(\w+) *=(?!=)", later)))
 
 
 def _take(paper: Paper, result: str, code: str | None, printed: str) -> None:
@@ -98,4 +122,8 @@ def _literal(code: str) -> str | None:
             return code
         case [ast.Expr(ast.Tuple([ast.Constant(), ast.Constant()]))]:
             return code.strip("()")
+        case [ast.Expr(ast.BinOp(ast.Constant(), ast.Div(), ast.Constant()))]:
+            return code
+        case [ast.Expr(ast.Attribute(ast.Name("np" | "numpy" | "math"), "inf"))]:
+            return "inf"
     return None

@@ -22,6 +22,7 @@ _OPENING = re.compile(
     r"(?:[=≈≃≅~∼]|(?i:about|around|roughly|approx(?:imately|\.)?|circa|ca\.?))? ?"
 )
 _POWER = re.compile(r" ?[x×*·⋅] ?10 ?(?:(?:\^|\*\*) ?[({]?([-+]?\d+)[)}]?|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
+_WORKED = re.compile(r"(\d+ ?/ ?\d+) ?[=≈] ?([^=≈]+)")
 _MARGIN = re.compile(rf" ?(?:±|\+/?-) ?{_DIGITS}(?P<percent> ?%)?")
 _INTERVAL = re.compile(
     rf" ?[([](?:\d\d ?% ?)?(?i:ci:? ?)?{_DIGITS}(?:, |; ?| to | ?- ?|,){_DIGITS}[)\]]$"
@@ -55,6 +56,10 @@ def readings(text: str, label: str = "", mark: str = "") -> list[Reading]:
         raise Unreadable("This is a formula with no saved result.")
     if dates.is_date(text) or _is_day_and_month(text):
         raise Unreadable("This is a date, which a spreadsheet may have made of the number.")
+    if worked := _WORKED.fullmatch(text):
+        fraction, decimal = (readings(side, label, mark) for side in worked.groups())
+        if math.isclose(fraction[0].value, decimal[0].value, rel_tol=0.01):
+            return decimal
     bare = _bare(text)
     currency = cells.CURRENCY.match(bare)
     found = _VALUE.fullmatch(bare[currency.end() :].strip() if currency else bare)

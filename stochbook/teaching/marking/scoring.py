@@ -75,16 +75,22 @@ def _entered(line: Line, paper: Paper, file: str) -> Line:
     return replace(line, submitted=text, file=file, decimal_mark=paper.decimal_mark, given=given)
 
 
+def _taken(line: Line, counting: Sequence[Submission]) -> Line | None:
+    """The first answer that can be read, so that "see my notebook" in a sheet hides nothing."""
+    given = [
+        (_entered(line, s.paper, s.file.name), _is_correction(s))
+        for s in counting
+        if s.paper and line.result in s.paper.answers
+    ]
+    readable = (found for found, corrects in given if corrects or found.mark != UNREADABLE)
+    return next(readable, given[0][0] if given else None)
+
+
 def score(student: Student, key: Key, handed_in: Sequence[Submission]) -> tuple[Score, list[Look]]:
-    """Each answer is taken from the file of the highest rank that gives it."""
+    """Each answer is taken from the file of the highest rank that gives it readably."""
     ranked = sorted(handed_in, key=_rank, reverse=True)
     counting, rest = _counting(ranked), _without_answers(ranked)
-    lines = []
-    for line in key[student]:
-        given = ((s.paper, s.file.name) for s in counting if s.paper)
-        found = next((pair for pair in given if line.result in pair[0].answers), None)
-        lines.append(_entered(line, *found) if found else replace(line, given=rest))
-    result = Score(student, lines)
+    result = Score(student, [_taken(x, counting) or replace(x, given=rest) for x in key[student]])
     about = [*_of_files(result, ranked, key), *_of_rivals(result, ranked), *_of_answers(result)]
     return result, [Look(topic, student, file, reason) for topic, file, reason in about]
 
@@ -155,8 +161,13 @@ def _of_rivals(score: Score, ranked: Sequence[Submission]) -> _About:
             for line in score.lines
             if s.paper
         }
-        passed = [short(s.file.name) for s in rivals if s.file.name not in score.files]
-        reason = f"Counted {listed([short(file) for file in score.files])}"
+        passed = [
+            f"{short(s.file.name)} ({_right(score.lines, s.paper)} right)"
+            for s in rivals
+            if s.paper and s.file.name not in score.files
+        ]
+        counted = listed([short(file) for file in score.files])
+        reason = f"Counted {counted} ({score.counts[RIGHT]} right)"
         reason += f", and not {listed(passed)}." if passed else "."
         topic = Topic.AGREE if len(marks) == len(score.lines) else Topic.DIFFER
         yield topic, score.files[0] if score.files else "", reason
