@@ -118,7 +118,7 @@ class Report:
         unit: str = "",
         note: str = "",
         heading: str = "",
-        ask: Literal["both", "simulated", "fit", "nothing"] = "both",
+        ask: Literal["both", "exact", "simulated", "fit", "nothing"] = "both",
     ) -> None:
         """Record a result. `estimate` is judged against `exact`, or else against `independent`.
 
@@ -126,11 +126,12 @@ class Report:
         value, `heading` says what it is, such as "Approximation", "p-value" or "From the data".
         All the text is plain text. A result with no value needs a `note`.
 
-        `ask` says what students hand in: "both" the exact value and the estimate, only the
-        "simulated" estimate, only the "fit" to data whose true value is `exact`, or "nothing".
+        `ask` says what students hand in: "both" the exact value and the estimate, only the "exact"
+        value, only the "simulated" estimate, only the "fit" to data whose true value is `exact`, or
+        "nothing".
         """
-        if ask not in ("both", "simulated", "fit", "nothing"):
-            raise ValueError(f"{label}: ask must be both, simulated, fit or nothing, not {ask!r}")
+        if ask not in ("both", "exact", "simulated", "fit", "nothing"):
+            raise ValueError(f"{label}: ask must be both, exact, simulated, fit or nothing")
         self._asked[key] = ask
         self.results[key] = results.record(label, exact, estimate, independent, unit, note, heading)
 

@@ -1,6 +1,7 @@
 """The answer key: which numbers a student hands in, and how far off each may be."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -19,6 +20,8 @@ PRECISION = "Give at least three significant digits, and give a count in full."
 ERRORS = 4
 #: An estimate by such a method is a fit to data, even if its chapter does not say so.
 _FITS = ("likelihood", "bootstrap")
+#: How an estimate was simulated, which has no place in the label of its exact value.
+_HOW = re.compile(r", (from (one|many|all) (run|path)s?|by the \w+ simulator)\b")
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,9 @@ def items(
         is_fit = ask == "fit" or any(word in entry.get("method", "") for word in _FITS)
         if ask == "fit" or (is_fit and exact in given):
             exact = None  # the sheet asks for an estimate, and not for the truth behind its data
-        if exact is not None and ask == "both":
-            yield Item(key, title(first), "exact", float(exact), _rounding(exact))
-        if "low" not in entry:  # with no interval there is no fair tolerance
+        if exact is not None and ask in ("both", "exact"):
+            yield Item(key, _HOW.sub("", title(first)), "exact", float(exact), _rounding(exact))
+        if ask == "exact" or "low" not in entry:  # with no interval there is no fair tolerance
             continue
         if is_fit and entry["estimate"] == again.get("estimate"):
             value = float(entry["estimate"])

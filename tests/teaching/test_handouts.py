@@ -185,6 +185,13 @@ def test_the_key_asks_for_the_fit_to_simulated_data_and_not_for_the_truth(name, 
     assert not {"p_value.fit", "ks_critical"} & items.keys()
 
 
+def test_the_key_asks_for_a_simulation_only_where_the_question_does():
+    items = asked("metropolis")[0]
+    assert {"acceptance", "target_mean.simulated"} <= items.keys()
+    assert "acceptance.simulated" not in items
+    assert items["target_mean"].label == "Mean of the target"
+
+
 @pytest.mark.parametrize("name", ["seasonal_claims", "server_capacity"])
 def test_no_exact_value_is_asked_twice(name):
     exact = [item.answer for item in asked(name)[0].values() if item.kind == "exact"]
