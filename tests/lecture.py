@@ -20,11 +20,11 @@ and [claims](insurance_claims.ipynb).
 ### Balance
 The flows must balance:
 \begin{align}
-\lambda \pi_0 &= \mu \pi_1 \\
+\lambda \pi_0 &= \mu \pi_1 \label{first} \\
 (\lambda + \mu) \pi_n &= \lambda \pi_{n-1}
 + \mu \pi_{n+1}
 \end{align}
-so that $$\pi_n = (1-\rho) \rho^n$$ for each $n$, at a cost of \$5.
+so that, by \eqref{first}, $$\pi_n = (1-\rho) \rho^n$$ for each $n$, at a cost of \$5.
 
 1. The mean is
    $$L = \frac{\rho}{1-\rho}$$

@@ -1,5 +1,6 @@
 // Steps through a deck, shows its notes, and keeps the speaker's window and the room's together.
 
+MathJax.tex = { tags: "none" }; // a numbered display can't be shown row by row
 const root = document.documentElement;
 const isSpeakers = location.search === "?notes";
 let slides = [], at = { slide: 0, step: 0, blank: false }, partner = isSpeakers ? opener : null;
@@ -50,6 +51,7 @@ function showNotes() {
     MathJax.typesetClear([notes]);
     notes.replaceChildren(...points.map(() => document.createElement("div")));
     points.forEach((point, k) => notes.children[k].append(point.querySelector("template").content.cloneNode(true)));
+    MathJax.texReset(); // the notes repeat the slide's labels
     MathJax.typeset([notes]);
   }
   const now = points.findLastIndex((point) => !point.classList.contains("sb-later"));

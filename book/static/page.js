@@ -2,6 +2,7 @@
 
 window.MathJax = {
   options: { enableMenu: false, ignoreHtmlClass: "sb-page|tex2jax_ignore", processHtmlClass: "math" },
+  tex: { tags: "ams" },
   svg: { fontCache: "global" },
   startup: {
     pageReady() {

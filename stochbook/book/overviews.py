@@ -41,6 +41,7 @@ from stochbook.project import CHAPTERS, DEFAULTS, PARTS, Project, pages
 
 #: The plot of all checks shows misses up to this many half-widths, and draws the rest there.
 FURTHEST = 3
+_SENTENCE = re.compile(r"(?!\d+[.)] )(\w|\*\*?\w|\[)")
 _REMOVED = {"remove-cell", "remove-output"}
 
 
@@ -158,7 +159,7 @@ class Book:
             tiles.append(
                 Html(
                     f'<a class="sb-tile" href="{self._address(name)}">{picture}<small>{part}'
-                    f"</small><b>{escape(title(notebook))}</b>{_question(notebook)}</a>"
+                    f"</small><b>{_heading(notebook)}</b>{_question(notebook)}</a>"
                 )
             )
         return pieces.wrapped("sb-gallery", tiles) or ["`stochbook new NAME` starts the first."]
@@ -187,11 +188,16 @@ class Book:
         return [*opening, "## Every check", Html(whole)]
 
 
+def _heading(notebook: Notebook) -> str:
+    """A chapter's title as HTML, with its math."""
+    return re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', escape(title(notebook)))
+
+
 def _question(notebook: Notebook) -> str:
     """A chapter's first paragraph up to its first question, as HTML."""
     cells = [c for c in notebook["cells"] if c["cell_type"] == "markdown" and not tags(c)]
     paragraphs = (found.strip() for cell in cells for found in source(cell).split("\n\n"))
-    opening = next((words for words in paragraphs if re.match(r"\w|\*\*?\w|\[", words)), "")
+    opening = next((words for words in paragraphs if _SENTENCE.match(words)), "")
     opening = re.split(r"\$\$|\\begin|<span><img|<img|\n[-*#|] ", opening)[0]
     if len(opening := "".join(opening.partition("?")[:2])) > 400:
         opening = re.split(r"(?<=\.)\s", opening)[0]

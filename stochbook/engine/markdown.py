@@ -13,6 +13,7 @@ MATH = (
     r"\\\$|\$\$(?P<display>(?s:.+?))\$\$|\\\\\[(?P<bracketed>(?s:.+?))\\\\\]"
     r"|(?P<environment>\\begin\{(?P<name>[A-Za-z]+\*?)\}(?s:.*?)\\end\{(?P=name)\})"
     r"|\$(?P<inline>(?:\\.|[^$\n\\]|\n(?!\n))+)\$|\\\\\((?P<parenthesised>.+?)\\\\\)"
+    r"|(?P<reference>\\(?:eq)?ref\{[^{}\n]+\})"
 )
 _ADDRESS = r"(?P<address><[^<>\n]*>|(?:[^()\n]|\([^()\n]*\))*?)(?:\s+(?:\"[^\"\n]*\"|'[^'\n]*'))?"
 _TEXT = r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]"

@@ -16,7 +16,7 @@ def _plain(found: re.Match[str]) -> str:
     before, after = found.string[: found.start()], found.string[found.end() :]
     line, paragraph = before.rpartition("\n")[2], before.rpartition("\n\n")[2]
     in_html = re.search(r"(?m)^\s*<(?!span\b|a\b)[A-Za-z]", paragraph)
-    if tex := found["inline"] or found["parenthesised"]:
+    if tex := found["inline"] or found["parenthesised"] or found["reference"]:
         splits_a_table = "|" in tex and line.lstrip().startswith("|")
         is_safe = found["inline"] and not in_html and not splits_a_table
         return found[0] if is_safe else _span(rf"\({tex}\)")

@@ -12,6 +12,7 @@ from urllib.parse import unquote
 from jinja2 import Template
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.tasklists import tasklists_plugin
 
 from stochbook.pages import prose
 from stochbook.pages.pieces import Anchor, Html
@@ -33,7 +34,7 @@ def _markdown() -> MarkdownIt:
         return (r"\[%s\]" if options["display_mode"] else r"\(%s\)") % escape(tex)
 
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
-    return parser.use(dollarmath_plugin, renderer=math)
+    return parser.use(tasklists_plugin).use(dollarmath_plugin, renderer=math)
 
 
 def to_html(blocks: Iterable[str], relink: Callable[[str], str] = lambda _: "") -> str:

@@ -5,7 +5,8 @@ from urllib.request import url2pathname
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from shell import small_book
+from lecture import NAME, lecture
+from shell import small_book, stochbook
 from support import PROJECT, executed
 
 from stochbook.book import site
@@ -147,3 +148,12 @@ report.figure(literal(name), alt=name)(lambda ax: None)
     # A sentence, a header, a cell, an answer, a card's label and note, a caption, and the summary.
     assert page.locator(".sb-page").inner_text().count(name) == 9
     assert page.get_by_alt_text(name).count() == 1
+
+
+def test_the_math_of_a_lecturers_notebook(here, visit):
+    stochbook("run", lecture(here))
+    page = visit(here / f"results/{NAME}.html")
+    assert not page.locator("[data-mjx-error]").count()
+    assert page.locator("span.math mtext").all_text_contents() == ["(1)"]
+    displayed = page.locator("li mjx-container[display]").bounding_box()
+    assert displayed["width"] > page.locator("ol li").first.bounding_box()["width"] / 2

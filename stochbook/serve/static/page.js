@@ -49,6 +49,7 @@ export async function replacePage(html, panel, opener, signal) {
   next.querySelector(".sb-panel").replaceWith(...(gap ? [gap] : []), panel);
   page.replaceChildren(...next.childNodes, opener);
   keepPunctuationWithMath();
+  MathJax.texReset();
   MathJax.typeset([page]);
   dispatchEvent(new Event("sb-math-ready"));
   panel.scrollTop = scrolled;
