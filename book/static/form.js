@@ -3,6 +3,14 @@
 
 document.documentElement.classList.add("sb-scripted");
 
+// A matrix that was typed with a row on each line, or pasted from a spreadsheet.
+function bracketed(text) {
+  const between = text.includes(",") && !text.includes("\t") ? /\s*,\s*/ : /\s+/;
+  const entry = (typed) => (typed.includes(",") ? JSON.stringify(typed) : typed); // 0,9 stays one entry
+  const rows = text.trim().split(/\s*\n\s*/).map((row) => row.split(between).map(entry).join(", "));
+  return `[[${rows.join("], [")}]]`;
+}
+
 class ParameterField {
   constructor(box) {
     Object.assign(this, { box, name: box.dataset.name, default: box.dataset.default });
@@ -14,6 +22,7 @@ class ParameterField {
   get value() {
     const { type, checked, value } = this.input;
     if (type === "file") return this.file;
+    if (type === "textarea" && /^[^[]*\d[^[]*$/.test(value)) return bracketed(value);
     return type === "checkbox" ? String(checked) : value.replace(/\s*\n\s*/g, " ").trim();
   }
 

@@ -54,7 +54,7 @@ def _hint(kind: kinds.Kind) -> str:
     """What may be typed, without the limits that are there only to keep products in range."""
     if isinstance(kind, kinds.Sequence):
         if isinstance(kind.item, kinds.Sequence):
-            return "write it like [[0.9, 0.1], [0.5, 0.5]]"
+            return "a row on each line, or like [[0.9, 0.1], [0.5, 0.5]]"
         size = " to ".join(dict.fromkeys(f"{n:,}" for n in (kind.shortest, kind.longest)))
         return f"{size} items, separated by commas"
     if not isinstance(kind, kinds.Number):

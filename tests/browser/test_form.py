@@ -125,6 +125,7 @@ def test_a_rerun_by_keyboard_with_a_mistake_and_back(reader):
     mark = page.locator("#exercises h2")
     before = mark.bounding_box()["y"]
     page.get_by_role("button", name="Change the values").press("Enter")
+    assert mark.bounding_box()["y"] == pytest.approx(before, abs=2)
     page.keyboard.press("Control+a")
     page.keyboard.type("3\n")
     expect(question).to_contain_text("λ=3")
@@ -140,6 +141,15 @@ def test_a_shared_address_and_a_file_on_a_phone(reader, tmp_path):
     expect(page.locator(".sb-status")).to_contain_text(DONE)
     expect(field(page, "horizon")).to_have_value("5")
     rerun, error = page.get_by_role("button", name="Rerun"), page.locator("#sb-data-error")
+    field(page, "matrix").fill("0.9\t0.2\n1/2\t1/2\n")
+    rerun.tap()
+    expect(page.locator(".sb-command code")).to_contain_text("matrix=[[0.9, 0.2], [1/2, 1/2]]")
+    expect(page.locator("#sb-matrix-error")).to_contain_text("1.1")
+    page.wait_for_function(
+        """() => document.querySelector("#sb-matrix-error").getBoundingClientRect().bottom
+              <= document.querySelector(".sb-actions").getBoundingClientRect().top"""
+    )
+    field(page, "matrix").fill("")
     (tmp_path / "empty.csv").touch()
     field(page, "data").set_input_files(tmp_path / "empty.csv")
     rerun.tap()

@@ -46,7 +46,7 @@ export async function replacePage(html, panel, opener, signal) {
   const folds = [...page.querySelectorAll("details")], gap = page.querySelector(".sb-gap");
   next.querySelectorAll("details").forEach((fold, k) => (fold.open = folds[k]?.open ?? false));
   MathJax.typesetClear([page]);
-  next.querySelector(".sb-panel").replaceWith(...(gap ? [gap] : []), panel);
+  next.querySelector(".sb-panel").replaceWith(panel, ...(gap ? [gap] : []));
   page.replaceChildren(...next.childNodes, opener);
   keepPunctuationWithMath();
   MathJax.texReset();

@@ -170,7 +170,8 @@ class Reruns {
     for (const field of faulty) field.error = fields[field.name];
     this.say(faulty.length ? `Nothing was rerun. See ${faulty.map(({ name }) => name).join(" and ")}.` : message, !faulty.length);
     this.status.classList.add("sb-refused");
-    faulty[0]?.input.focus();
+    faulty[0]?.input.focus({ preventScroll: true });
+    faulty[0]?.box.scrollIntoView({ block: "center" }); // its message must be clear of the buttons
   }
 
   // Only for a reader who is at the form, or has just arrived: nobody is pulled away from the text.
@@ -185,9 +186,12 @@ class Reruns {
 
   // The form leaves its place for the edge of the window, and a gap of its size keeps the text still.
   dock(open) {
+    const end = () => document.querySelector(".sb-page").getBoundingClientRect().bottom;
+    const before = end(), isAbove = (this.docked ? this.gap : this.panel).getBoundingClientRect().bottom < 0;
     this.gap?.remove();
-    if (open) this.panel.before((this.gap = element("div", { className: "sb-gap", style: `height: ${this.panel.offsetHeight}px` })));
+    if (open) this.panel.after((this.gap = element("div", { className: "sb-gap", style: `height: ${this.panel.offsetHeight}px` })));
     this.panel.classList.toggle("sb-docked", open);
+    if (isAbove) scrollBy({ top: end() - before, behavior: "instant" }); // a rerun changes the form's height
     this.opener.ariaExpanded = String(open);
     this.opener.hidden = open;
     (open ? this.form.fields[0]?.input : this.opener)?.focus({ preventScroll: true });
