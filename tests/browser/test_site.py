@@ -10,6 +10,7 @@ from shell import small_book, stochbook
 from support import PROJECT, executed
 
 from stochbook.book import site
+from stochbook.pages import portable
 from stochbook.project import CHAPTERS, Project, pages
 
 FAULTS = r"""() => {
@@ -119,11 +120,14 @@ def test_downloads_and_the_copied_command(built, visit):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="Copy command").click()
     assert page.evaluate("navigator.clipboard.readText()") == "stochbook run measles"
-    notebook, results = (
-        json.loads((built / CHAPTERS / link.get_attribute("href")).read_bytes())
+    *texts, lib = (
+        (built / CHAPTERS / link.get_attribute("href")).read_bytes()
         for link in page.locator("a[download]").all()
     )
-    assert notebook == executed("measles").notebook
+    notebook, results = map(json.loads, texts)
+    assert lib == portable.archive()
+    assert notebook["cells"][0]["id"] == "get-lib"
+    assert notebook | {"cells": notebook["cells"][1:]} == executed("measles").notebook
     assert results["results"] == executed("measles").results
     assert "jupyter.widget" not in json.dumps(notebook)
     page.emulate_media(media="print")
