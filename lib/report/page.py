@@ -130,8 +130,8 @@ class Report:
         value, only the "simulated" estimate, only the "fit" to data whose true value is `exact`, or
         "nothing".
         """
-        if ask not in ("both", "exact", "simulated", "fit", "nothing"):
-            raise ValueError(f"{label}: ask must be both, exact, simulated, fit or nothing")
+        if ask not in (known := ("both", "exact", "simulated", "fit", "nothing")):
+            raise ValueError(f"{label}: ask must be one of {', '.join(known)}, not {ask!r}")
         self._asked[key] = ask
         self.results[key] = results.record(label, exact, estimate, independent, unit, note, heading)
 
